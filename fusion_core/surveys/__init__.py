@@ -1,0 +1,1 @@
+"""From bytes to a Survey: file formats, export layouts and recodes."""
