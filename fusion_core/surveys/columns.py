@@ -1,0 +1,67 @@
+"""Which columns are not questions."""
+
+import re
+
+MAX_ANSWERS = 100
+
+# With fewer distinct values than this, even a column in which none repeats can be a question.
+_FEWEST_TO_JUDGE = 20
+_ID_NAME = re.compile(r"\b(id|uuid|guid|respid|caseid|userid|respondent|record|serial|rownames)\b|^unnamed\b")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W_]+")
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?"
+    r"|\d\d?[- ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(\d\d)?"
+    r"|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]* \d\d?, \d{4})"
+    r"([T, ]+\d\d?:\d\d.*)?",
+    re.IGNORECASE,
+)
+
+
+def unusable_reason(name: str, labels: list[str], answered: int) -> str | None:
+    """Why a column should start without a role, or None if it looks like a question.
+
+    Parameters
+    ----------
+    name
+        The column's name.
+    labels
+        Its distinct answers.
+    answered
+        How many of its cells are not missing.
+    """
+    distinct = len(labels)
+    if distinct == 0:
+        return "empty: nobody answered it"
+    if distinct == 1:
+        return "constant: everyone gave the same answer"
+
+    sample = labels[:: max(1, distinct // 200)]
+    if sum(bool(_DATE.fullmatch(label)) for label in sample) >= 0.9 * len(sample):
+        return "a date or time"
+
+    rarely_repeats = distinct >= 0.9 * answered
+    if rarely_repeats and _ID_NAME.search(_WORD_BREAK.sub(" ", name).lower()):
+        return "an identifier: each respondent has their own value"
+    if distinct >= _FEWEST_TO_JUDGE and distinct > answered / 2:
+        if sum(" " in label for label in sample) >= len(sample) / 2:
+            return "free text: few respondents gave the same answer"
+        if rarely_repeats and _look_like_codes(labels):
+            return "an identifier: each respondent has their own value"
+    if distinct > MAX_ANSWERS:
+        return f"{distinct:,} different answers, and a question can have at most {MAX_ANSWERS}: group them first"
+    if distinct >= _FEWEST_TO_JUDGE and rarely_repeats:
+        return "nearly every respondent gave a different answer: group the answers first"
+    return None
+
+
+def _look_like_codes(labels: list[str]) -> bool:
+    """Serial numbers and tokens do; measurements such as ages and amounts do not."""
+    if not all(_NUMBER.fullmatch(label) for label in labels):
+        return True
+    if not all(label.isdecimal() for label in labels):
+        return False
+    if min(map(len, labels)) > 6:
+        return True
+    numbers = [float(label) for label in labels]
+    return max(numbers) - min(numbers) < 1.1 * len(numbers)

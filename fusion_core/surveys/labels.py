@@ -1,0 +1,148 @@
+"""Answer labels: when two spellings are one answer, the order of answers, and their integer codes."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.surveys.scales import scale_ranks
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_PLAIN_PUNCTUATION = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212", "-")
+    | dict.fromkeys("\u2018\u2019\u201a\u201b\u2032\u02bc\u00b4`", "'")
+    | dict.fromkeys("\u201c\u201d\u201e\u201f\u2033\u00ab\u00bb", '"')
+)
+# "18 - 24" is "18-24".
+_SPACED_DASH = re.compile(r" ?- ?")
+_TRAILING_ZEROS = re.compile(r"(-?(?:0|[1-9]\d*))(?:\.0+|(\.\d*[1-9])0+)")
+
+_NUMBER = re.compile(r"(\d{1,3}(?:[, ]\d{3})+(?!\d)|\d+|(?<!\w)(?=\.\d))(?:[.,](\d+))? ?(k|m|million|bn)?(?![^\W\d])")
+_DIGITS = re.compile(r"(\d+)")
+_MULTIPLIER = {"k": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9}
+_BELOW = re.compile(r"^(<|\u2264|(under|below|less than|fewer than|younger than|up to|at most)\b)")
+_OR_BELOW = re.compile(r"\b(or|and) (less|fewer|under|below|younger)\b")
+_ABOVE = re.compile(r"^(>|\u2265|(over|above|more than|greater than|older than|at least)\b)")
+_OR_ABOVE = re.compile(r"\+|\b(or|and) (more|over|above|older|up)\b")
+_LEAD = re.compile(r"(aged? |about |between |from |usd ?|eur ?|gbp ?)?[-+$\u00a3\u20ac\u00a5\u20b9=( ]*")
+_NOTHING = frozenset({"none", "never", "zero", "nothing", "no income"})
+_NON_ANSWER = re.compile(
+    r"other( ?\(.*|:.*)?|none of (the above|these)|(i )?(don't|do not) know|not sure|unsure|no opinion|no answer"
+    r"|(i )?(prefer|would rather|rather) not.*|refused|not applicable|n/a|na|unknown"
+)
+
+
+def tidy(text: str) -> str:
+    """The text as it is shown: invisible characters gone, and each run of white space one plain space."""
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+
+
+def spelling_key(text: str) -> str:
+    """What all spellings of one answer or column name have in common.
+
+    Case, spaces, styles of dash and quote, Unicode forms and a number's trailing decimal zeros make no difference.
+    Leading zeros and commas do: ``02134`` is not ``2134``, and ``1,3`` is not ``13``.
+    """
+    # NFKC would split the acute accent and the double prime, and it produces some dashes: translate on both sides.
+    plain = unicodedata.normalize("NFKC", text.translate(_PLAIN_PUNCTUATION))
+    key = _SPACED_DASH.sub("-", tidy(plain.casefold().translate(_PLAIN_PUNCTUATION)))
+    if number := _TRAILING_ZEROS.fullmatch(key):
+        return number[1] + (number[2] or "")
+    return key
+
+
+def natural_order(labels: Iterable[str]) -> list[str]:
+    """The labels in the order that a questionnaire would print them, whatever order they come in.
+
+    A known verbal scale is in scale order. Otherwise numbers and bands come first, by size, and then words.
+    Non-answers such as "Don't know" come last.
+    """
+    keyed = [(spelling_key(label), label) for label in labels]
+    ranks = scale_ranks({key for key, _ in keyed if not _NON_ANSWER.fullmatch(key)})
+    sizes = {key: _size(key) for key, _ in keyed}
+    if any(sizes.values()):
+        sizes |= {key: (0.0, -2) for key in _NOTHING}
+
+    def place(pair: tuple[str, str]) -> tuple[object, ...]:
+        key, label = pair
+        # Digits compare as numbers ("Q2" before "Q10"); by length, since int() refuses very long ones.
+        pieces = _DIGITS.split(key)
+        words = [(len(part.lstrip("0")), part.lstrip("0")) if i % 2 else (0, part) for i, part in enumerate(pieces)]
+        size = sizes[key]
+        return bool(_NON_ANSWER.fullmatch(key)), ranks.get(key, 0), size is None, size or (), words, label
+
+    return [label for _, label in sorted(keyed, key=place)]
+
+
+def _size(key: str) -> tuple[float, int] | None:
+    """Where a number or band starts, and whether it lies below (-1), at (0) or above (1) that; None for words."""
+    below, above = _BELOW.match(key), _ABOVE.match(key)
+    rest = key[bound.end() :] if (bound := below or above) else key
+    lead = _LEAD.match(rest)
+    number = _NUMBER.match(rest, lead.end()) if lead else None
+    if lead is None or number is None:
+        return None
+    value = float(f"0{re.sub('[, ]', '', number[1])}.{number[2] or 0}")
+    unit = number[3]
+    if unit is None and value < 1000 and (upper := _NUMBER.search(rest, number.end())):
+        # "$10-20k" starts at ten thousand, but "$500-2k" at five hundred.
+        unit = upper[3] if value <= float(f"0{re.sub('[, ]', '', upper[1])}.{upper[2] or 0}") else None
+    value *= _MULTIPLIER.get(unit, 1) * (-1 if "-" in lead[0] else 1)
+    if below or _OR_BELOW.search(key):
+        return value, -1
+    return value, int(bool(above or _OR_ABOVE.search(key)))
+
+
+def encode(column: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Code a column of any dtype.
+
+    Returns
+    -------
+    codes
+        An int32 for each row: its answer's place in `labels`, or -1 where the cell is missing or blank.
+    labels
+        One for each spelling key that occurs, in its commonest spelling. They keep a categorical's own order,
+        and are otherwise in natural order.
+    """
+    is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    raw_codes, values = (column.cat.codes.to_numpy(), column.cat.categories) if is_categorical else _factorize(column)
+    counts = np.bincount(raw_codes[raw_codes >= 0], minlength=len(values))
+    texts = [_as_text(value) for value in values.to_numpy()]
+    keys = [spelling_key(text) for text in texts]
+
+    spellings: dict[str, dict[str, int]] = {}
+    for key, text, count in zip(keys, texts, counts.tolist(), strict=True):
+        if key and count:
+            seen = spellings.setdefault(key, {})
+            seen[text] = seen.get(text, 0) + count
+    key_of = {_commonest(seen): key for key, seen in spellings.items()}
+    labels = list(key_of) if is_categorical else natural_order(key_of)
+
+    code_of = {key_of[label]: code for code, label in enumerate(labels)}
+    # The extra last entry is where a raw code of -1 lands.
+    recode = np.array([*(code_of.get(key, -1) for key in keys), -1], dtype=np.int32)
+    return recode[raw_codes], labels
+
+
+def _factorize(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    # Among mixed objects True equals 1, and a list has no hash: compare those as text.
+    if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
+        column = column.map(_as_text, na_action="ignore")
+    codes, values = pd.factorize(column)
+    # Dates print best as pandas' own objects; numbers keep their dtype, so that float32 0.1 prints as "0.1".
+    return codes, values.astype(object) if values.dtype.kind in "mM" else values
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    if isinstance(value, bytes):
+        return tidy(value.decode(errors="replace"))
+    return tidy(str(value))
+
+
+def _commonest(counts: dict[str, int]) -> str:
+    """Ties go to the shorter spelling, and then to "Yes" before "YES" or "yes", so that row order never matters."""
+    return min(counts, key=lambda text: (-counts[text], len(text), text.isupper(), text))
