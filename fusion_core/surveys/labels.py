@@ -63,7 +63,7 @@ def natural_order(labels: Iterable[str]) -> list[str]:
     ranks = scale_ranks({key for key, _ in keyed if not _NON_ANSWER.fullmatch(key)})
     sizes = {key: _size(key) for key, _ in keyed}
     if any(sizes.values()):
-        sizes |= {key: (0.0, -2) for key in _NOTHING}
+        sizes |= dict.fromkeys(_NOTHING, (0.0, -2))
 
     def place(pair: tuple[str, str]) -> tuple[object, ...]:
         key, label = pair

@@ -36,6 +36,7 @@ _DEGREES = "important interested likely satisfied familiar useful helpful confid
 # "<" parts the steps of a scale, and "|" the wordings of one step.
 _WRITTEN = [
     "no < maybe < yes",
+    "not interested < interested < read|tried|bought|used",
     "never < almost never|hardly ever < very rarely < rarely|seldom < occasionally < sometimes < about half the time"
     " < often|frequently|regularly < very often < usually|most of the time < almost always < always|all the time",
     "never < less often|rarely < yearly|once a year < a few times a year|several times a year < quarterly"

@@ -1,0 +1,68 @@
+"""What every demo offers: three files, and the truth behind them."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fusion_core.errors import InputError, listed
+from fusion_core.surveys.reading import read_survey
+from fusion_core.surveys.survey import Survey
+
+Samples = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Demo:
+    """A population, and the D1, D2 and glue that were drawn from it.
+
+    Attributes
+    ----------
+    title, description, credit
+        Plain text for the user.
+    file_names
+        Of D1, D2 and the glue.
+    make_population
+        Gives everyone's answer to every question, as categoricals. It may return a cached frame.
+    draw_samples
+        Gives D1, D2 and the glue from the population, the same every time.
+    """
+
+    title: str
+    description: str
+    credit: str
+    file_names: tuple[str, str, str]
+    make_population: Callable[[], pd.DataFrame]
+    draw_samples: Callable[[pd.DataFrame], Samples]
+
+    def population(self) -> pd.DataFrame:
+        """A row per person, with every question answered, as text labels."""
+        return self.make_population().astype("str")
+
+    def files(self) -> dict[str, tuple[str, bytes]]:
+        """The file name and CSV content of "d1", "d2" and "glue"."""
+        samples = self.draw_samples(self.make_population())
+        return {
+            role: (name, sample.to_csv(index=False, lineterminator="\n").encode())
+            for role, name, sample in zip(("d1", "d2", "glue"), self.file_names, samples, strict=True)
+        }
+
+    def surveys(self) -> tuple[Survey, Survey, Survey]:
+        """D1, D2 and the glue, read just as uploads of the files would be."""
+        d1, d2, glue = (read_survey(io.BytesIO(content), name=name) for name, content in self.files().values())
+        return d1, d2, glue
+
+    def truth(self, target: str, given: list[str]) -> pd.DataFrame:
+        """P(target | given) in the population: a column for each given question and the target, then `truth`.
+
+        An audience with nobody in it has no rows.
+        """
+        people, questions = self.make_population(), [*given, target]
+        if unknown := [question for question in questions if question not in people]:
+            raise InputError(f"This demo has no question {listed(unknown)}. Choose from {listed(people, most=20)}.")
+        if len(set(questions)) < len(questions):
+            raise InputError(f"A question is named twice in {listed(questions)}. Name each once.")
+        counts = people.groupby(questions, observed=False).size()
+        bases = counts.groupby(given, observed=False).transform("sum") if given else len(people)
+        return (counts / bases).dropna().reset_index(name="truth").astype(dict.fromkeys(questions, "str"))
