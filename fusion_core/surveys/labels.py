@@ -17,7 +17,7 @@ _PLAIN_PUNCTUATION = str.maketrans(
 )
 # "18 - 24" is "18-24".
 _SPACED_DASH = re.compile(r" ?- ?")
-_TRAILING_ZEROS = re.compile(r"(-?(?:0|[1-9]\d*))(?:\.0+|(\.\d*[1-9])0+)")
+_WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9]\d*))\.0+")
 
 _NUMBER = re.compile(r"(\d{1,3}(?:[, ]\d{3})+(?!\d)|\d+|(?<!\w)(?=\.\d))(?:[.,](\d+))? ?(k|m|million|bn)?(?![^\W\d])")
 _DIGITS = re.compile(r"(\d+)")
@@ -42,15 +42,13 @@ def tidy(text: str) -> str:
 def spelling_key(text: str) -> str:
     """What all spellings of one answer or column name have in common.
 
-    Case, spaces, styles of dash and quote, Unicode forms and a number's trailing decimal zeros make no difference.
-    Leading zeros and commas do: ``02134`` is not ``2134``, and ``1,3`` is not ``13``.
+    Case, spaces, styles of dash and quote, Unicode forms and a whole number's ``.0`` make no difference.
+    Other zeros and commas do: ``02134`` is not ``2134``, question ``1.10`` is not ``1.1``, and ``1,3`` is not ``13``.
     """
     # NFKC would split the acute accent and the double prime, and it produces some dashes: translate on both sides.
     plain = unicodedata.normalize("NFKC", text.translate(_PLAIN_PUNCTUATION))
     key = _SPACED_DASH.sub("-", tidy(plain.casefold().translate(_PLAIN_PUNCTUATION)))
-    if number := _TRAILING_ZEROS.fullmatch(key):
-        return number[1] + (number[2] or "")
-    return key
+    return number[1] if (number := _WHOLE_NUMBER.fullmatch(key)) else key
 
 
 def natural_order(labels: Iterable[str]) -> list[str]:
