@@ -1,5 +1,6 @@
 """Answer labels: when two spellings are one answer, the order of answers, and their integer codes."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -20,6 +21,8 @@ _SPACED_DASH = re.compile(r" ?- ?")
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9]\d*))\.0+")
 
 _NUMBER = re.compile(r"(\d{1,3}(?:[, ]\d{3})+(?!\d)|\d+|(?<!\w)(?=\.\d))(?:[.,](\d+))? ?(k|m|million|bn)?(?![^\W\d])")
+_MOST_TO_PARSE = 1000
+_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _DIGITS = re.compile(r"(\d+)")
 _MULTIPLIER = {"k": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9}
 _BELOW = re.compile(r"^(<|\u2264|(under|below|less than|fewer than|younger than|up to|at most)\b)")
@@ -36,7 +39,9 @@ _NON_ANSWER = re.compile(
 
 def tidy(text: str) -> str:
     """The text as it is shown: invisible characters gone, and each run of white space one plain space."""
-    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
+    if not text.isascii():
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+    return " ".join(text.split())
 
 
 def spelling_key(text: str) -> str:
@@ -45,6 +50,8 @@ def spelling_key(text: str) -> str:
     Case, spaces, styles of dash and quote, Unicode forms and a whole number's ``.0`` make no difference.
     Other zeros and commas do: ``02134`` is not ``2134``, question ``1.10`` is not ``1.1``, and ``1,3`` is not ``13``.
     """
+    if text.isascii() and text.isalnum():  # spares a column of identifiers the steps below
+        return text.lower()
     # NFKC would split the acute accent and the double prime, and it produces some dashes: translate on both sides.
     plain = unicodedata.normalize("NFKC", text.translate(_PLAIN_PUNCTUATION))
     key = _SPACED_DASH.sub("-", tidy(plain.casefold().translate(_PLAIN_PUNCTUATION)))
@@ -55,9 +62,17 @@ def natural_order(labels: Iterable[str]) -> list[str]:
     """The labels in the order that a questionnaire would print them, whatever order they come in.
 
     A known verbal scale is in scale order. Otherwise numbers and bands come first, by size, and then words.
-    Non-answers such as "Don't know" come last.
+    Non-answers such as "Don't know" come last. Over 1,000 labels are identifiers, amounts or free text: there
+    plain numbers are in order of size, and the rest alphabetical.
     """
-    keyed = [(spelling_key(label), label) for label in labels]
+    return _in_order([(spelling_key(label), label) for label in labels])
+
+
+def _in_order(keyed: list[tuple[str, str]]) -> list[str]:
+    """`natural_order`, for labels that come as (spelling key, label)."""
+    if len(keyed) > _MOST_TO_PARSE:
+        places = ((float(key) if _PLAIN_NUMBER.fullmatch(key) else math.inf, key, label) for key, label in keyed)
+        return [label for _, _, label in sorted(places)]
     ranks = scale_ranks({key for key, _ in keyed if not _NON_ANSWER.fullmatch(key)})
     sizes = {key: _size(key) for key, _ in keyed}
     if any(sizes.values()):
@@ -116,7 +131,7 @@ def encode(column: pd.Series) -> tuple[np.ndarray, list[str]]:
             seen = spellings.setdefault(key, {})
             seen[text] = seen.get(text, 0) + count
     key_of = {_commonest(seen): key for key, seen in spellings.items()}
-    labels = list(key_of) if is_categorical else natural_order(key_of)
+    labels = list(key_of) if is_categorical else _in_order([(key, label) for label, key in key_of.items()])
 
     code_of = {key_of[label]: code for code, label in enumerate(labels)}
     # The extra last entry is where a raw code of -1 lands.
@@ -134,6 +149,8 @@ def _factorize(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
 
 
 def _as_text(value: object) -> str:
+    if isinstance(value, str):
+        return tidy(value)
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     if isinstance(value, bytes):
@@ -143,4 +160,6 @@ def _as_text(value: object) -> str:
 
 def _commonest(counts: dict[str, int]) -> str:
     """Ties go to the shorter spelling, and then to "Yes" before "YES" or "yes", so that row order never matters."""
+    if len(counts) == 1:
+        return next(iter(counts))
     return min(counts, key=lambda text: (-counts[text], len(text), text.isupper(), text))

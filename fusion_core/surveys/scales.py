@@ -47,7 +47,7 @@ _WRITTEN = [
     "|average < upper middle|upper-middle < higher|upper|above average < high < very high < highest",
     "terrible|awful < very poor|very bad < poor|bad < below average < fair < average|ok|okay|neutral < above average"
     " < good < very good < excellent < outstanding",
-    "none|not at all < very little|not much < a little|slightly < some|somewhat < a moderate amount|moderately"
+    "none|not at all < very little|not much < a little|little|slightly < some|somewhat < a moderate amount|moderately"
     " < quite a bit|a fair amount < a lot|very|very much < a great deal|extremely",
     "definitely not|definitely would not < probably not|probably would not < might or might not|maybe|possibly"
     " < probably|probably yes|probably would < definitely|definitely yes|definitely would",
@@ -65,6 +65,8 @@ _SCALES = [
     {wording.strip(): rank for rank, step in enumerate(scale.split("<")) for wording in step.split("|")}
     for scale in _WRITTEN
 ]
+# For scales of any other adjective, such as "Not keen", "Somewhat keen" and "Very keen".
+_INTENSITY = {"not": 0, "slightly": 1, "somewhat": 2, "moderately": 3, "fairly": 4, "very": 5, "extremely": 6}
 
 
 def scale_ranks(keys: Set[str]) -> dict[str, int]:
@@ -72,8 +74,15 @@ def scale_ranks(keys: Set[str]) -> dict[str, int]:
 
     A scale fits when it knows at least two answers and two thirds of them all. The others rank after it.
     """
-    best = max(_SCALES, key=lambda scale: len(scale.keys() & keys))
-    known = len(best.keys() & keys)
-    if known < 2 or 3 * known < 2 * len(keys):
+    ranks = max((_ranks_on(scale, keys) for scale in _SCALES), key=len)
+    if len(ranks) < len(keys) and all(key.partition(" ")[0] in _INTENSITY for key in keys):
+        return {key: _INTENSITY[key.partition(" ")[0]] for key in keys}
+    if len(ranks) < 2 or 3 * len(ranks) < 2 * len(keys):
         return {}
-    return {key: best.get(key, len(best)) for key in keys}
+    return dict.fromkeys(keys, max(ranks.values()) + 1) | ranks
+
+
+def _ranks_on(scale: dict[str, int], keys: Set[str]) -> dict[str, int]:
+    """A merged answer such as "Rarely/never" or "High school or less" ranks as its first part."""
+    wordings = {key: key if key in scale else key.partition("/")[0].partition(" or ")[0].strip() for key in keys}
+    return {key: scale[wording] for key, wording in wordings.items() if wording in scale}
