@@ -1,0 +1,56 @@
+"""What the files hold, before any model: counts, missingness, and answers across files."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.frechet import bound_widths
+from fusion_core.study import Study
+from fusion_core.surveys.survey import Survey
+
+
+def question_labels(study: Study) -> dict[str, str]:
+    """A distinct label for each question: its wording, with its column name where wordings repeat."""
+    wording = {question.name: question.wording or question.name for question in study.questions}
+    uses = Counter(wording.values())
+    return {name: text if uses[text] == 1 else f"{name}: {text}" for name, text in wording.items()}
+
+
+def column_summary(survey: Survey) -> pd.DataFrame:
+    """A row per column: ``column``, ``answered``, ``missing`` (a share), ``answers`` (distinct) and ``commonest``."""
+    rows = []
+    for name, column in survey.data.items():
+        counts = column.value_counts()
+        answered = int(counts.sum())
+        commonest = ", ".join(str(answer) for answer in counts.index[:4])
+        rows.append((name, answered, 1 - answered / max(1, len(column)), len(counts), commonest))
+    return pd.DataFrame(rows, columns=["column", "answered", "missing", "answers", "commonest"])
+
+
+def missing_share(summary: pd.DataFrame) -> float:
+    """The share of a file's cells that are blank, from its `column_summary`."""
+    return float(summary["missing"].mean())
+
+
+def answers_across_files(study: Study, question: str) -> pd.DataFrame:
+    """A question's answer shares: a row per answer, and a column for each of d1, d2 and glue that asked it."""
+    samples = {"d1": study.d1, "d2": study.d2, "glue": study.glue}
+    shares = {slot: study.shares(question, sample) for slot, sample in samples.items() if sample is not None}
+    asked = {slot: values for slot, values in shares.items() if not np.isnan(values).all()}
+    return pd.DataFrame(asked, index=list(study.question(question).levels))
+
+
+def labelled_widths(study: Study) -> pd.DataFrame:
+    """`bound_widths` with each question's label, in ``d1_label`` and ``d2_label``."""
+    widths = bound_widths(study)
+    labels = question_labels(study)
+    return widths.assign(
+        d1_label=widths["d1_question"].map(labels),
+        d2_label=widths["d2_question"].map(labels),
+    )
+
+
+def mean_widths(widths: pd.DataFrame) -> tuple[float, float]:
+    """The mean distance between the bounds, in points: with the shared questions, and without them."""
+    return 100 * float(widths["width"].mean()), 100 * float(widths["width_without_shared"].mean())

@@ -1,0 +1,1 @@
+"""Plotly figures. Each takes a table from the library and escapes the text in it."""

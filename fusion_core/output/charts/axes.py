@@ -1,0 +1,32 @@
+"""Axes and hover text that the charts share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from fusion_core.output.text import as_chart_label
+
+SHARE_AXIS = {"tickformat": ".0%", "rangemode": "tozero"}
+
+
+def label_axis(labels: Iterable[object], width: int = 28, lines: int = 2) -> dict[str, Any]:
+    """An axis of labels at positions 0, 1, 2...: labels that look like numbers, or alike once cut, stay apart."""
+    text = [as_chart_label(label, width, lines) for label in labels]
+    return {"tickmode": "array", "tickvals": list(range(len(text))), "ticktext": text, "showgrid": False}
+
+
+def hover_label(text: object) -> str:
+    """A label for a hover box, where there is room for all of it."""
+    return as_chart_label(text, width=60, lines=5)
+
+
+def estimate_hover(row: Any) -> str:
+    """Describe one row of a table from `fusion_core.analysis.tables`: the estimate, its interval and its bases."""
+    segment = f", in {hover_label(row.segment)}" if row.segment else ""
+    lines = [f"<b>{hover_label(row.target_label)}</b>", f"among {hover_label(row.audience_label)}{segment}"]
+    if row.base == 0:
+        return "<br>".join([*lines, "No respondent is in this audience."])
+    lines.append(f"<b>{row.estimate:.1%}</b> (95% interval {row.lower:.1%} to {row.upper:.1%})")
+    lines.append(f"Base: {row.base:,} respondents; {row.glue_base:,} in the glue answered both")
+    if not row.identified:
+        lines.append(f"Rests on an assumption: the surveys allow {row.bound_lower:.0%} to {row.bound_upper:.0%}")
+    return "<br>".join(lines)

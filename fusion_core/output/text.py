@@ -1,0 +1,53 @@
+"""Keep users' text as text, wherever it is shown, and format numbers one way."""
+
+import html
+import re
+import textwrap
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Links, emoji codes and arrows are found after Markdown's escapes are resolved, so escaping cannot stop them.
+_REWRITTEN = re.compile(r"(?<=:)(?=\S)|(?<=www)(?=\.)|(?<=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
+
+
+def as_markdown(text: object) -> str:
+    """Escape text for anything that parses Markdown: labels, captions, messages."""
+    one_line = " ".join(str(text).split())
+    return _PUNCTUATION.sub(r"\\\g<0>", _REWRITTEN.sub(_WORD_JOINER, one_line))
+
+
+def as_html(text: object) -> str:
+    """Escape text for the content of an HTML element or a chart. Not for attributes."""
+    return html.escape(str(text), quote=False)
+
+
+def as_chart_label(text: object, width: int = 28, lines: int = 2) -> str:
+    """Escape text for a chart, wrapped to fit an axis. It is cut in the middle, since labels differ at their ends."""
+    whole = str(text)
+    wrapped, kept = textwrap.wrap(whole, width), min(len(whole), width * lines) // 2
+    while len(wrapped) > lines and kept:
+        wrapped = textwrap.wrap(f"{whole[:kept].rstrip()}…{whole[-kept:].lstrip()}", width)
+        kept -= 1
+    return "<br>".join(as_html(line) for line in wrapped)
+
+
+def as_cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def percent(share: float) -> str:
+    """Format a share as a whole percentage."""
+    return f"{share:.0%}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Format a count with its noun: ``1 question``, ``2,000 respondents``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """Format a length of time, roughly."""
+    return counted(max(1, round(seconds)), "second") if seconds < 90 else counted(round(seconds / 60), "minute")

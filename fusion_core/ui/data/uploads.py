@@ -1,0 +1,82 @@
+"""The three upload cards."""
+
+import streamlit as st
+
+from fusion_core.output.text import as_html, as_markdown, counted
+from fusion_core.output.theme import FILE_COLOURS
+from fusion_core.ui.jobs import friendly_error
+from fusion_core.ui.widgets import lead
+from fusion_core.ui.workspace import Upload, Workspace
+
+_CARDS = {
+    "d1": ("First survey (D1)", "The shared questions, and its own"),
+    "d2": ("Second survey (D2)", "Different people, the same shared questions"),
+    "glue": ("Glue", "Optional: asks questions from both surveys"),
+}
+
+
+def summary(workspace: Workspace) -> None:
+    """Say what is there, or what to upload."""
+    if not workspace.has_surveys:
+        lead("Upload two surveys and, if you have it, the glue: a row per respondent and a column per question.")
+        return
+    sizes = {slot: len(workspace.survey(slot).data) for slot in workspace.uploads}
+    glue = f"with {sizes['glue']:,} more in the glue" if "glue" in sizes else "with no glue"
+    lead(f"The surveys hold {sizes['d1']:,} and {counted(sizes['d2'], 'respondent')}, {glue}.")
+
+
+def _uploader_key(slot: str) -> str:
+    return f"upload_{slot}_{st.session_state.get(f'uploads to {slot}', 0)}"
+
+
+def _receive(workspace: Workspace, slot: str) -> None:
+    file = st.session_state.get(_uploader_key(slot))
+    if file is None:
+        return
+    # A new key empties the uploader, so that the workspace alone says which file is in use.
+    st.session_state[f"uploads to {slot}"] = st.session_state.get(f"uploads to {slot}", 0) + 1
+    try:
+        workspace.add_upload(slot, Upload(file.name, file.getvalue()))
+    except Exception as error:
+        st.session_state[f"refusal {slot}"] = friendly_error(error)
+    else:
+        st.session_state.pop(f"refusal {slot}", None)
+
+
+def _remove(workspace: Workspace, slot: str) -> None:
+    workspace.remove_upload(slot)
+    st.session_state.pop(f"refusal {slot}", None)
+
+
+def _card(workspace: Workspace, slot: str) -> None:
+    title, detail = _CARDS[slot]
+    name = title
+    if slot in workspace.uploads:
+        rows, columns = workspace.survey(slot).data.shape
+        name = workspace.uploads[slot].name
+        detail = f"{title}<br>{counted(rows, 'respondent')} · {counted(columns, 'column')}"
+    st.html(
+        f'<div class="gf-file" style="border-color: {FILE_COLOURS[slot]}">'
+        f"<b>{as_html(name)}</b><span>{detail}</span></div>"
+    )
+    st.file_uploader(
+        title, key=_uploader_key(slot), on_change=_receive, args=(workspace, slot), label_visibility="collapsed"
+    )
+    if refusal := st.session_state.get(f"refusal {slot}"):
+        st.error(as_markdown(refusal))
+    if slot in workspace.uploads:
+        st.button(
+            "Remove",
+            key=f"remove_{slot}",
+            on_click=_remove,
+            args=(workspace, slot),
+            type="tertiary",
+            icon=":material/delete:",
+        )
+
+
+def show(workspace: Workspace) -> None:
+    """A card per file, to upload, replace or remove it."""
+    for column, slot in zip(st.columns(len(_CARDS), border=True), _CARDS, strict=True):
+        with column, st.container(key=f"file_{slot}"):
+            _card(workspace, slot)

@@ -1,0 +1,48 @@
+"""Whether the run can be relied on, and the reruns that mend it."""
+
+import streamlit as st
+
+from fusion_core.output.charts.chains import occupied_plot, trace_plot
+from fusion_core.output.text import as_markdown
+from fusion_core.ui.fuse.run import fuse_button
+from fusion_core.ui.fusion_run import MAIN, Fusion, latest_fusion
+from fusion_core.ui.widgets import chart, choose, heading, notes
+from fusion_core.ui.workspace import Workspace
+
+_HEADINGS = {"quantity": "Quantity", "rhat": "R-hat", "ess": "Effective sample size"}
+
+
+def _verdict(workspace: Workspace, fusion: Fusion) -> None:
+    diagnosis = fusion.diagnosis
+    if diagnosis.converged and diagnosis.enough_classes:
+        st.success(as_markdown(diagnosis.verdict), icon=":material/check_circle:")
+        return
+    st.warning(as_markdown(diagnosis.verdict), icon=":material/warning:")
+    with st.container(horizontal=True):
+        if not diagnosis.converged:
+            fuse_button(workspace, "Run longer", diagnosis.longer, type="primary")
+        if not diagnosis.enough_classes:
+            fuse_button(workspace, "Run with more classes", diagnosis.more_classes, type="primary")
+
+
+def show(workspace: Workspace) -> None:
+    """The verdict, traces, occupied classes and diagnostics of the current run."""
+    fusion = latest_fusion(workspace)
+    if fusion is None or not workspace.is_current(MAIN):
+        return
+    diagnosis = fusion.diagnosis
+    _verdict(workspace, fusion)
+    notes(fusion.fit.notes)
+    traces, classes = st.columns(2, border=True)
+    with traces:
+        heading("Traces", "The least settled estimates. Settled chains show no drift.")
+        names = {name: name for name in diagnosis.traces["quantity"].unique()}
+        place = st.container()
+        name = choose("Quantity", names, workspace.choices.view, "trace", label_visibility="collapsed")
+        with place:
+            chart(trace_plot(diagnosis.traces[diagnosis.traces["quantity"] == name]), "traces")
+    with classes:
+        heading("Occupied classes", "How many kinds of respondent the model used.")
+        chart(occupied_plot(diagnosis.occupied, fusion.fit.settings.classes), "occupied")
+    heading("Diagnostics", "R-hat near 1 means that the chains agree. A larger effective sample means less noise.")
+    st.dataframe(diagnosis.table.round(3), hide_index=True, height=280, column_config=dict(_HEADINGS))

@@ -1,0 +1,46 @@
+"""The Fuse button and the run's progress."""
+
+from typing import Any
+
+import streamlit as st
+
+from fusion_core import Study
+from fusion_core.output.text import counted, duration
+from fusion_core.ui.fusion_run import MAIN, is_fusing, latest_fusion, start_fusion
+from fusion_core.ui.page import link_to
+from fusion_core.ui.progress import job_panel
+from fusion_core.ui.steps import RESULTS
+from fusion_core.ui.widgets import lead
+from fusion_core.ui.workspace import Workspace
+
+
+def fuse_button(workspace: Workspace, label: str, settings: dict[str, Any] | None = None, **style: Any) -> None:
+    """A button that starts a run, after changing any ``settings``."""
+    if st.button(label, disabled=is_fusing(workspace), **style):
+        workspace.choices.settings |= settings or {}
+        start_fusion(workspace)
+        st.rerun()
+
+
+def _summary(workspace: Workspace, study: Study) -> str:
+    people = counted(sum(len(sample) for sample in study.samples), "respondent")
+    size = f"{people} and {counted(len(study.questions), 'question')}"
+    fusion = latest_fusion(workspace)
+    if is_fusing(workspace):
+        return "The surveys are being fused."
+    if fusion is None:
+        return f"Ready to fuse {size}."
+    if not workspace.is_current(MAIN):
+        return "The files, roles or settings have changed, so the last run is out of date. Fuse again to update it."
+    return f"Fused {size} in {duration(fusion.fit.seconds)}."
+
+
+def show(workspace: Workspace, study: Study) -> None:
+    """Where the run stands, and the way forward."""
+    lead(_summary(workspace, study))
+    if not is_fusing(workspace):
+        if workspace.is_current(MAIN):
+            link_to(RESULTS, "See the results")
+        else:
+            fuse_button(workspace, "Fuse the surveys", type="primary", icon=":material/play_arrow:")
+    job_panel(workspace.jobs.get(MAIN), MAIN)

@@ -1,0 +1,36 @@
+"""The sampler's settings, folded away."""
+
+import streamlit as st
+
+from fusion_core.output.text import as_markdown
+from fusion_core.settings import DEFAULT_METHOD, DEFAULTS, METHODS
+from fusion_core.ui.widgets import bound, choose
+from fusion_core.ui.workspace import Workspace
+
+_NUMBERS = {
+    "chains": ("Chains", 1, "Separate runs of the sampler, pooled at the end."),
+    "burn_in": ("Burn-in", 0, "Sweeps that each chain discards while it settles."),
+    "draws": ("Draws", 1, "Draws that each chain keeps."),
+    "thin": ("Thinning", 1, "Sweeps from one kept draw to the next."),
+    "classes": ("Classes", 1, "The most kinds of respondent that the model can tell apart."),
+    "seed": ("Seed", 0, "The same seed and inputs give the same numbers."),
+}
+
+
+def show(workspace: Workspace) -> None:
+    """The method and its settings. An empty box means the default, which it shows in grey."""
+    store = workspace.choices.settings
+    with st.expander("Sampler settings", icon=":material/tune:"):
+        method = choose("Method", {name: name for name in METHODS}, store, "method", DEFAULT_METHOD, width=260)
+        st.caption(as_markdown(METHODS[method]))
+        for column, (name, (label, least, meaning)) in zip(st.columns(len(_NUMBERS)), _NUMBERS.items(), strict=True):
+            column.number_input(
+                label,
+                min_value=least,
+                value=None,
+                step=1,
+                placeholder=str(0 if name == "seed" else getattr(DEFAULTS[method], name)),
+                help=meaning,
+                **bound(store, name, store.get(name)),
+            )
+        st.button("Restore the defaults", on_click=store.clear, disabled=not store, icon=":material/undo:")

@@ -1,0 +1,56 @@
+"""The job behind the Fuse button."""
+
+from dataclasses import dataclass
+
+from fusion_core import fuse
+from fusion_core.analysis.convergence import Diagnosis, diagnose
+from fusion_core.fusion import Fit
+from fusion_core.ui.jobs import Job, Progress
+from fusion_core.ui.workspace import Workspace
+
+MAIN = "main"
+"""The name of the job, and of the result, that the Results page shows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fusion:
+    """A fit, its diagnosis, the same fit without glue if glue was used, and the demo that it is of, if any."""
+
+    fit: Fit
+    diagnosis: Diagnosis
+    without_glue: Fit | None
+    demo: str | None
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        """The fits to compare, by name, the main one first."""
+        if self.without_glue is None:
+            return {"Without glue": self.fit}
+        return {"With glue": self.fit, "Without glue": self.without_glue}
+
+
+def start_fusion(workspace: Workspace) -> Job:
+    """Queue a fit of the workspace's inputs as they are now."""
+    study, keywords, demo = workspace.study(), workspace.fuse_keywords(), workspace.demo
+    uses_glue = study.glue is not None and keywords["glue"] != "ignore"
+    first_part = 0.6 if uses_glue else 1.0
+
+    def work(progress: Progress) -> Fusion:
+        fit = fuse(study, **keywords, progress=lambda done: progress(first_part * done))
+        without_glue = None
+        if uses_glue:
+            ignoring = keywords | {"glue": "ignore", "construct_from": None, "glue_size": None}
+            without_glue = fuse(study, **ignoring, progress=lambda done: progress(first_part + (1 - first_part) * done))
+        return Fusion(fit, diagnose(fit), without_glue, demo)
+
+    return workspace.start(MAIN, "Fusing", work)
+
+
+def latest_fusion(workspace: Workspace) -> Fusion | None:
+    """The last fit that finished, whether or not it is still current."""
+    return workspace.results[MAIN].value if MAIN in workspace.results else None
+
+
+def is_fusing(workspace: Workspace) -> bool:
+    """Whether the main job is waiting or running."""
+    return MAIN in workspace.jobs and workspace.jobs[MAIN].active

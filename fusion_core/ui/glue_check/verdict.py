@@ -1,0 +1,59 @@
+"""The check's verdict, and the choice of how to use the glue."""
+
+import streamlit as st
+
+from fusion_core.glue.check import GlueCheck
+from fusion_core.output.text import as_markdown
+from fusion_core.ui.widgets import bound, choose
+from fusion_core.ui.workspace import Workspace
+
+GLUE_USES = {
+    "append": ("Add it as it is", "Assumes that the glue's respondents are like the surveys'."),
+    "construct": (
+        "Rebuild it on the surveys' people",
+        "Assumes only that, among people who are otherwise alike, the glue gets one survey's answers right.",
+    ),
+    "rake": (
+        "Reweight it to the surveys",
+        "Assumes only that the glue gets the strength of the links between answers right.",
+    ),
+    "ignore": ("Leave it out", "Assumes that the shared questions explain every link between the two surveys."),
+}
+
+
+def _construction(workspace: Workspace, check: GlueCheck) -> None:
+    store = workspace.choices.glue
+    first, second = workspace.uploads["d1"].name, workspace.uploads["d2"].name
+    directions = {
+        "d1_given_d2": f"The questions of {first}, given those of {second}",
+        "d2_given_d1": f"The questions of {second}, given those of {first}",
+        "both": "Both directions",
+    }
+    direction, size = st.columns([2, 1])
+    with direction:
+        choose("What to take from the glue", directions, store, "construct_from", check.construct_from)
+    size.number_input(
+        "Records to construct",
+        min_value=1,
+        max_value=1_000_000,
+        value=None,
+        step=100,
+        placeholder="Automatic",
+        help="More records than the glue has respondents make the intervals narrower than the evidence allows.",
+        **bound(store, "glue_size", store.get("glue_size")),
+    )
+
+
+def choice(workspace: Workspace, check: GlueCheck) -> None:
+    """The recommended use of the glue, which the user can overrule."""
+    options = {"auto": f"Recommended: {GLUE_USES[check.use][0].lower()} ({check.use})"}
+    options |= {use: f"{title} ({use})" for use, (title, _) in GLUE_USES.items()}
+    with st.container(border=True):
+        picker, meaning = st.columns(2, vertical_alignment="bottom")
+        with picker:
+            chosen = choose("How to use the glue", options, workspace.choices.glue, "glue")
+        use = check.use if chosen == "auto" else chosen
+        overruled = "" if use == check.use else " This overrules the check."
+        meaning.caption(as_markdown(GLUE_USES[use][1] + overruled))
+        if chosen == "construct":
+            _construction(workspace, check)

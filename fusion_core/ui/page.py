@@ -1,0 +1,75 @@
+"""The wrapper that every page runs inside, so that a link straight to any page works."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+
+from fusion_core.model.warmup import start_warmup
+from fusion_core.output.text import as_markdown
+from fusion_core.ui.jobs import friendly_error
+from fusion_core.ui.progress import job_progress
+from fusion_core.ui.session import current_workspace, remember_browser
+from fusion_core.ui.steps import HOME, STEPS, Step, TooEarlyError
+from fusion_core.ui.workspace import Workspace
+
+_ICONS = {
+    "to do": "radio_button_unchecked",
+    "done": "check_circle",
+    "needs attention": "error",
+    "running": "pending",
+    "out of date": "history",
+}
+# Inline, because Streamlit fetches a Material page icon from the web.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><circle cx="11" cy="16" r="10" fill="#1D5FA8"/>'
+    '<circle cx="21" cy="16" r="10" fill="#D97A0B" opacity=".8"/></svg>'
+)
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Turn an error inside the block into a message, and go on with the rest of the page."""
+    try:
+        yield
+    except TooEarlyError as early:
+        st.info(as_markdown(early), icon=":material/info:")
+        link_to(early.step, f"Go to {early.step.title}")
+    except Exception as error:
+        st.error(as_markdown(friendly_error(error)), icon=":material/error:")
+
+
+def link_to(step: Step, label: str | None = None) -> None:
+    """A link to a step that looks like a button."""
+    with st.container(key=f"onward {step.title} {label}"):
+        st.page_link(
+            step.script, label=label or f"Next: {step.title}", icon=":material/arrow_forward:", icon_position="right"
+        )
+
+
+def _sidebar(workspace: Workspace) -> None:
+    st.html('<div class="gf-brand">glue<span>fuse</span></div>')
+    st.page_link(HOME.script, label=HOME.title, icon=":material/home:")
+    for number, step in enumerate(STEPS, start=1):
+        status = step.status(workspace)
+        remark = "" if status in ("to do", "done") else f" :small[({status})]"
+        st.page_link(step.script, label=f"{number} · {step.title}{remark}", icon=f":material/{_ICONS[status]}:")
+    for job in workspace.active_jobs():
+        job_progress(job)
+    remember_browser()
+
+
+@contextmanager
+def page(step: Step) -> Iterator[Workspace]:
+    """Set up a page, draw the steps, give the visitor's workspace, and show any error as a message."""
+    st.set_page_config(f"{step.title} · gluefuse", page_icon=_ICON, layout="wide", initial_sidebar_state=230)
+    st.html(Path(__file__).with_name("style.css"))
+    start_warmup()
+    workspace = current_workspace()
+    with st.sidebar, guarded():
+        _sidebar(workspace)
+    if step is not HOME:
+        st.title(step.title, anchor=False)
+    with guarded():
+        yield workspace

@@ -1,0 +1,77 @@
+"""The paper's profile plot and bars, with and without glue."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.tables import Truth, comparison, extremes
+from fusion_core.demos import DEMOS
+from fusion_core.output.charts.comparisons import audience_bars, profile_plot
+from fusion_core.output.text import percent
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.results.controls import cautions, choose_direction
+from fusion_core.ui.widgets import bound, chart, choose, csv_button, lead
+from fusion_core.ui.workspace import Workspace
+
+
+def _truth(workspace: Workspace, fusion: Fusion) -> Truth | None:
+    if fusion.demo is None:
+        return None
+    view = workspace.choices.view
+    shown = st.toggle("Show the truth, which is known for this demo", **bound(view, "truth", view.get("truth", True)))
+    return DEMOS[fusion.demo].truth if shown else None
+
+
+def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
+    if (ends := extremes(table)) is not None:
+        low, high = (f"{percent(row['estimate'])} for “{row[along]}”" for row in ends)
+        span = f"is {low}" if low == high else f"runs from {low} to {high}"
+        lead(f"“{ends[0]['target_label']}”{among} {span}.")
+
+
+def _figure(table: pd.DataFrame, draw: Callable[[pd.DataFrame], go.Figure], name: str) -> None:
+    chart(draw(table), name)
+    st.caption(
+        "The lines are 95% intervals. Without glue they are too narrow, because that fit assumes that the shared "
+        "questions explain the whole link."
+    )
+    cautions(table[table["fit"] == table["fit"].iloc[0]])
+    csv_button(table, f"{name}.csv")
+
+
+def profile(workspace: Workspace, fusion: Fusion) -> None:
+    """One target in one audience, across the answers of a shared question."""
+    study = fusion.fit.study
+    labels = question_labels(study)
+    headline, columns = st.container(), st.columns(4)
+    with columns[0]:
+        target_side, audience_side = choose_direction(workspace, study)
+    with columns[1]:
+        target = target_side.choose_one("Share who answer", workspace)
+    with columns[2]:
+        audience = audience_side.choose_one("Among", workspace)
+    with columns[3]:
+        by = choose("Across", {name: labels[name] for name in study.shared}, workspace.choices.view, "across")
+    table = comparison(fusion.fits, target, [audience], by, _truth(workspace, fusion))
+    with headline:
+        _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
+    _figure(table, profile_plot, "profile")
+
+
+def bars(workspace: Workspace, fusion: Fusion) -> None:
+    """One target across audiences."""
+    headline, columns = st.container(), st.columns([3, 3, 2], vertical_alignment="bottom")
+    with columns[0]:
+        target_side, audience_side = choose_direction(workspace, fusion.fit.study)
+    with columns[1]:
+        target = target_side.choose_one("Share who answer", workspace)
+    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
+    with menu, st.container(width=560):
+        audiences = audience_side.choose_several("Audiences", workspace)
+    table = comparison(fusion.fits, target, audiences, truth=_truth(workspace, fusion))
+    with headline:
+        _headline(table, "audience_label")
+    _figure(table, audience_bars, "bars")

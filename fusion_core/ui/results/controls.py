@@ -1,0 +1,63 @@
+"""Choices and remarks that the results tabs share."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core import Study
+from fusion_core.analysis.tables import Answer, answer_labels, empty_audiences, every_answer, opening_answers
+from fusion_core.errors import listed
+from fusion_core.output.text import as_markdown, percent
+from fusion_core.ui.widgets import choose, choose_many
+from fusion_core.ui.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Side:
+    """One survey's own questions, as the targets or the audiences of a table."""
+
+    slot: str
+    study: Study
+    questions: list[str]
+
+    def _options(self) -> dict[Answer, str]:
+        labels = answer_labels(self.study)
+        return {answer: labels[answer] for answer in every_answer(self.study, self.questions)}
+
+    def choose_one(self, label: str, workspace: Workspace) -> Answer:
+        """A drop-down of this side's answers."""
+        default = opening_answers(self.study, self.questions)[0]
+        return choose(label, self._options(), workspace.choices.view, f"answer {self.slot}", default)
+
+    def choose_several(self, label: str, workspace: Workspace) -> list[Answer]:
+        """A list of this side's answers."""
+        default = opening_answers(self.study, self.questions)
+        return choose_many(label, self._options(), workspace.choices.view, f"answers {self.slot}", default, wrap=True)
+
+
+def choose_direction(workspace: Workspace, study: Study) -> tuple[Side, Side]:
+    """Choose which survey the audiences come from. Returns the targets' side, then the audiences'."""
+    first, second = Side("d1", study, list(study.only_d1)), Side("d2", study, list(study.only_d2))
+    options = {"d2": f"{study.d2.name} (B′)", "d1": f"{study.d1.name} (B)"}
+    chosen = choose("Audiences from", options, workspace.choices.view, "audiences from")
+    return (first, second) if chosen == "d2" else (second, first)
+
+
+def with_interval(row: pd.Series) -> str:
+    """An estimate and its interval, for a sentence."""
+    return f"{percent(row['estimate'])} (95% interval {percent(row['lower'])} to {percent(row['upper'])})"
+
+
+def cautions(table: pd.DataFrame) -> None:
+    """Say which estimates of a crosstab have nobody, or no glue, behind them."""
+    if empty := empty_audiences(table):
+        message = f"No respondent is in {listed(empty, most=3)}, so no estimate is shown there."
+        st.info(as_markdown(f"{message} Choose a broader audience or another split."), icon=":material/info:")
+    if not table["identified"].all():
+        st.warning(
+            "† No glue links these questions, so the estimate assumes that the shared questions explain the whole "
+            "link, and its interval is too narrow. Hover for the range that the surveys allow. Glue that asks both "
+            "questions would settle it.",
+            icon=":material/warning:",
+        )

@@ -1,0 +1,37 @@
+"""The completed respondent files."""
+
+import streamlit as st
+
+from fusion_core.output.csv_files import to_csv_archive
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.widgets import bound, lead
+from fusion_core.ui.workspace import Workspace
+
+_MOST_FILES = 50
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """Offer several completed files, made only when the button is pressed."""
+    fit, view = fusion.fit, workspace.choices.view
+    study = fit.study
+    lead(
+        f"A completed file holds the {len(study.d1):,} respondents of {study.d1.name}, then the {len(study.d2):,} "
+        f"of {study.d2.name}, with every question filled in."
+    )
+    most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        wanted = min(most, view.get("completed files", 5))
+        st.number_input("Number of files", 1, most, width=180, **bound(view, "completed files", wanted))
+        st.download_button(
+            "Download the completed files (CSV, zipped)",
+            lambda: to_csv_archive(fit.iter_completed(wanted), "completed"),
+            "completed.zip",
+            "application/zip",
+            on_click="ignore",
+            type="primary",
+            icon=":material/download:",
+        )
+    st.caption(
+        "Each file is one plausible filling-in, and the differences between files are the uncertainty. Run your "
+        "analysis on each and pool the results: one file alone looks more certain than it is."
+    )

@@ -1,0 +1,55 @@
+"""All targets against all audiences."""
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab
+from fusion_core.output.charts.heatmap import probability_heatmap
+from fusion_core.output.text import percent
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.results.controls import cautions, choose_direction, with_interval
+from fusion_core.ui.widgets import chart, choose, csv_button, lead
+from fusion_core.ui.workspace import Workspace
+
+
+def _headline(table: pd.DataFrame) -> str:
+    if not table["identified"].any():
+        return "No glue stands behind these estimates, so they rest on an assumption."
+    row = clearest_lift(table)
+    if row is None:
+        return "No audience here stands clearly above the average."
+    segment = f" in “{row['segment']}”" if row["segment"] else ""
+    return (
+        f"The clearest lift: “{row['target_label']}” is {with_interval(row)} among “{row['audience_label']}”"
+        f"{segment}, against {percent(row['overall'])} overall."
+    )
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """The heatmap, in either direction, with a panel per answer of a shared question if one is chosen."""
+    study = fusion.fit.study
+    labels = question_labels(study)
+    headline = st.container()
+    direction, split, answers = st.columns([3, 3, 2], vertical_alignment="bottom")
+    with direction:
+        target_side, audience_side = choose_direction(workspace, study)
+    with split:
+        splits = {"": "Nothing: everyone together"} | {name: labels[name] for name in study.shared}
+        by = choose("Split by", splits, workspace.choices.view, "split") or None
+    with answers, st.popover("Choose answers", icon=":material/checklist:", width="stretch"), st.container(width=560):
+        targets = target_side.choose_several("Rows", workspace)
+        audiences = audience_side.choose_several("Columns (audiences)", workspace)
+    table = workspace.derive(
+        "heatmap", (fusion, tuple(targets), tuple(audiences), by), lambda: crosstab(fusion.fit, targets, audiences, by)
+    )
+    with headline:
+        lead(_headline(table))
+    chart(probability_heatmap(table), "heatmap")
+    thin = f" \\* Fewer than {THIN_BASE} glue respondents." if (table["thin"] & table["identified"]).any() else ""
+    st.caption(
+        "Each cell is the share of the column's audience who give the row's answer. "
+        f"Hover for its 95% interval and base.{thin}"
+    )
+    cautions(table)
+    csv_button(table, "heatmap.csv")

@@ -1,0 +1,39 @@
+"""Whether there are results, and what must be said before them."""
+
+import streamlit as st
+
+from fusion_core.ui.fuse.run import fuse_button
+from fusion_core.ui.fusion_run import MAIN, Fusion, is_fusing, latest_fusion
+from fusion_core.ui.page import guarded
+from fusion_core.ui.progress import job_panel
+from fusion_core.ui.steps import FUSE, TooEarlyError, require_study
+from fusion_core.ui.widgets import lead
+from fusion_core.ui.workspace import Workspace
+
+
+def show(workspace: Workspace) -> Fusion | None:
+    """Show any run in progress and any warning. Returns the results to show, or None while the first run goes on."""
+    # Asked in this order, a run that ends between the two lines is not mistaken for no run.
+    running = is_fusing(workspace)
+    fusion = latest_fusion(workspace)
+    if fusion is None and running:
+        lead("The surveys are being fused. The heatmap will appear here.")
+    job_panel(workspace.jobs.get(MAIN), MAIN)
+    if fusion is None:
+        if running:
+            return None
+        require_study(workspace)
+        raise TooEarlyError("There are no results yet: the surveys have not been fused.", FUSE)
+    if not workspace.is_current(MAIN):
+        st.warning(
+            "**These results are out of date.** The files, roles or settings have changed since they were made.",
+            icon=":material/history:",
+        )
+        with guarded():
+            require_study(workspace)
+            fuse_button(workspace, "Fuse again", type="primary")
+    elif not (fusion.diagnosis.converged and fusion.diagnosis.enough_classes):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.badge("This run needs a rerun before you rely on it", icon=":material/warning:", color="orange")
+            st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
+    return fusion

@@ -1,0 +1,22 @@
+"""One question's answers, compared across the files."""
+
+from fusion_core import Study
+from fusion_core.analysis.overview import answers_across_files, question_labels
+from fusion_core.output.charts.shares import share_bars
+from fusion_core.output.theme import FILE_COLOURS
+from fusion_core.ui.widgets import chart, choose
+from fusion_core.ui.workspace import Workspace
+
+
+def answers_chart(workspace: Workspace, study: Study, questions: list[str], name: str) -> None:
+    """A choice of question, and its answer shares in each file that asked it."""
+    labels = question_labels(study)
+    options = {question: labels[question] for question in questions}
+    shares = answers_across_files(study, choose("Question", options, workspace.choices.view, name, width=420))
+    colours = [FILE_COLOURS[slot] for slot in shares.columns]
+    chart(share_bars(shares.rename(columns=lambda slot: workspace.uploads[slot].name), colours), name)
+
+
+def show(workspace: Workspace, study: Study) -> None:
+    """Compare any question's answers."""
+    answers_chart(workspace, study, [*study.shared, *study.only_d1, *study.only_d2], "compared question")

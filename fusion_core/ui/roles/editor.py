@@ -1,0 +1,54 @@
+"""Give each question its role."""
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.widgets import lead
+from fusion_core.ui.workspace import ROLE_NEEDS, Workspace
+
+
+def summary(workspace: Workspace) -> None:
+    """Say how many questions have each role."""
+    count = {role: len(names) for role, names in workspace.roles().items()}
+    lead(
+        f"{counted(count['shared'], 'shared question')} will link {count['only_d1']:,} from "
+        f"{workspace.uploads['d1'].name} with {count['only_d2']:,} from {workspace.uploads['d2'].name}."
+    )
+
+
+def _picker(workspace: Workspace, role: str, label: str, chosen: list[str]) -> None:
+    key = f"role_{role}"
+    wording = workspace.survey(ROLE_NEEDS[role][0]).wording
+    st.session_state[key] = chosen
+    st.multiselect(
+        as_markdown(label),
+        workspace.candidates(role),
+        format_func=lambda name: name if wording.get(name, name) == name else f"{wording[name]} ({name})",
+        key=key,
+        on_change=lambda: workspace.assign(role, st.session_state[key]),
+        placeholder="Choose questions",
+        wrap=True,
+    )
+
+
+def _unused(workspace: Workspace) -> None:
+    if unused := workspace.unused():
+        with st.expander(f"Unused: {counted(len(unused), 'column')}"):
+            st.dataframe(pd.DataFrame(unused.items(), columns=["Column", "Why"]), hide_index=True)
+
+
+def show(workspace: Workspace) -> None:
+    """A list of questions for each role, proposed from the files, and the columns left unused."""
+    roles = workspace.roles()
+    labels = {
+        "shared": "Asked in both surveys (A)",
+        "only_d1": f"From {workspace.uploads['d1'].name} (B)",
+        "only_d2": f"From {workspace.uploads['d2'].name} (B′)",
+    }
+    for column, (role, label) in zip(st.columns(len(labels)), labels.items(), strict=True):
+        with column:
+            _picker(workspace, role, label, roles[role])
+    _unused(workspace)
+    if workspace.choices.roles:
+        st.button("Restore the proposed roles", on_click=workspace.choices.roles.clear, icon=":material/undo:")

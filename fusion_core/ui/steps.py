@@ -1,0 +1,82 @@
+"""The steps of an analysis: their pages, what each needs, and how far a workspace has got."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from fusion_core import InputError, Study
+from fusion_core.ui.fusion_run import MAIN, is_fusing
+from fusion_core.ui.workspace import SLOTS, Workspace
+
+Status = Literal["to do", "done", "needs attention", "running", "out of date"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A page, and how to tell whether its work is done."""
+
+    title: str
+    script: str
+    status: Callable[[Workspace], Status]
+
+
+def _data_status(workspace: Workspace) -> Status:
+    return "done" if workspace.has_surveys else "to do"
+
+
+def _roles_status(workspace: Workspace) -> Status:
+    if not workspace.has_surveys:
+        return "to do"
+    try:
+        workspace.study()
+    except InputError:
+        return "needs attention"
+    return "done"
+
+
+def _check_status(workspace: Workspace) -> Status:
+    nothing_to_check = "glue" not in workspace.uploads and _roles_status(workspace) == "done"
+    return "done" if nothing_to_check or workspace.glue_checked() or workspace.is_current(MAIN) else "to do"
+
+
+def _results_status(workspace: Workspace) -> Status:
+    if MAIN not in workspace.results:
+        return "to do"
+    return "done" if workspace.is_current(MAIN) else "out of date"
+
+
+def _fuse_status(workspace: Workspace) -> Status:
+    return "running" if is_fusing(workspace) else _results_status(workspace)
+
+
+HOME = Step("Home", "app.py", lambda _: "to do")
+DATA = Step("Data", "pages/1_Data.py", _data_status)
+ROLES = Step("Roles", "pages/2_Roles.py", _roles_status)
+GLUE_CHECK = Step("Glue check", "pages/3_Glue_check.py", _check_status)
+FUSE = Step("Fuse", "pages/4_Fuse.py", _fuse_status)
+RESULTS = Step("Results", "pages/5_Results.py", _results_status)
+STEPS = [DATA, ROLES, GLUE_CHECK, FUSE, RESULTS]
+
+
+class TooEarlyError(Exception):
+    """A page needs an earlier step. The page wrapper shows the message, with a link to that step."""
+
+    def __init__(self, message: str, step: Step) -> None:
+        super().__init__(message)
+        self.step = step
+
+
+def require_surveys(workspace: Workspace) -> None:
+    """Stop the page unless both surveys are there."""
+    missing = [f"the {SLOTS[slot]}" for slot in ("d1", "d2") if slot not in workspace.uploads]
+    if missing:
+        raise TooEarlyError(f"Upload {' and '.join(missing)} first, or open a demo from Home.", DATA)
+
+
+def require_study(workspace: Workspace) -> Study:
+    """The study; or stop the page, saying why there is none."""
+    require_surveys(workspace)
+    try:
+        return workspace.study()
+    except InputError as error:
+        raise TooEarlyError(str(error), ROLES) from error

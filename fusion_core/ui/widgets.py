@@ -1,0 +1,97 @@
+"""Small pieces that pages share. Each escapes the text that it is given."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fusion_core.output.csv_files import to_csv
+from fusion_core.output.text import as_html, as_markdown
+from fusion_core.ui.page import guarded
+
+T = TypeVar("T")
+
+_MOST_NOTES_UNFOLDED = 3
+
+
+def lead(sentence: str) -> None:
+    """The answer that a page or a tab opens with."""
+    st.html(f'<p class="gf-lead">{as_html(sentence)}</p>')
+
+
+def heading(text: str, explanation: str | None = None) -> None:
+    """A section's heading, and a line on how to read it."""
+    st.subheader(as_markdown(text), anchor=False)
+    if explanation:
+        st.caption(as_markdown(explanation))
+
+
+def notes(messages: Sequence[str]) -> None:
+    """Remarks from the library, folded away when there are many."""
+    if not messages:
+        return
+    listing = "\n".join(f"- {as_markdown(message)}" for message in messages)
+    if len(messages) > _MOST_NOTES_UNFOLDED:
+        st.expander(f"{len(messages)} notes", icon=":material/info:").markdown(listing)
+    else:
+        st.info(listing if len(messages) > 1 else as_markdown(messages[0]), icon=":material/info:")
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    """A figure in the project's theme, with a button that saves it as a picture."""
+    config = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": {"scale": 2}}
+    st.plotly_chart(figure, theme=None, key=key, config=config)
+
+
+def csv_button(table: pd.DataFrame, file_name: str) -> None:
+    """Offer a table as a CSV file."""
+    st.download_button(
+        "Download this table (CSV)",
+        lambda: to_csv(table),
+        file_name,
+        "text/csv",
+        key=f"download {file_name}",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def tabs(sections: Mapping[str, Callable[[], None]], key: str) -> None:
+    """A tab per section. Only the open one runs, and an error in it leaves the rest of the page standing."""
+    for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
+        if tab.open:
+            with tab, guarded():
+                section()
+
+
+def bound(store: dict[str, Any], name: str, value: object) -> dict[str, Any]:
+    """Keywords that make a widget show ``value`` and write its changes to ``store[name]``.
+
+    Streamlit forgets a widget on a page switch, so the workspace's choices are the only record.
+    """
+    key = f"choice {name}"
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store.update({name: st.session_state[key]})}
+
+
+def choose(
+    label: str, options: Mapping[T, str], store: dict[str, Any], name: str, default: T | None = None, **style: Any
+) -> T:
+    """A drop-down of options and their labels. A remembered choice that is no longer on offer gives way."""
+    value = next(choice for choice in (store.get(name, default), default, *options) if choice in options)
+    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(store, name, value), **style)
+    return next(option for option in options if option == value)
+
+
+def choose_many(
+    label: str, options: Mapping[T, str], store: dict[str, Any], name: str, default: Iterable[T], **style: Any
+) -> list[T]:
+    """Like `choose`, for several options."""
+    remembered = store.get(name)
+    values = [choice for choice in remembered or [] if choice in options]
+    if not values and remembered != []:
+        values = list(default)
+    st.multiselect(label, list(options), format_func=options.__getitem__, **bound(store, name, values), **style)
+    return values

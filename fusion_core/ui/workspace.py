@@ -1,0 +1,236 @@
+"""Everything that one visitor has. Nothing here touches Streamlit."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from fusion_core import InputError, Study, check_glue, read_survey
+from fusion_core.demos import DEMOS
+from fusion_core.glue.check import GlueCheck
+from fusion_core.roles import Roles, propose_roles
+from fusion_core.settings import DEFAULT_METHOD
+from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.survey import Survey
+from fusion_core.ui.jobs import QUEUE, Job, Progress
+
+T = TypeVar("T")
+
+SLOTS = {"d1": "first survey (D1)", "d2": "second survey (D2)", "glue": "glue"}
+ROLE_NEEDS = {"shared": ("d1", "d2"), "only_d1": ("d1",), "only_d2": ("d2",)}
+UNUSED = "unused"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file exactly as it was uploaded."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the bytes."""
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass
+class Choices:
+    """What the user has decided, as data that JSON can hold. Anything not listed takes its default.
+
+    Attributes
+    ----------
+    roles
+        A column's `spelling_key` -> its role, where the user overruled the proposal.
+    glue, settings
+        Keywords of `fuse`: how to use the glue, and how to run the sampler.
+    view
+        What the pages show. It never makes a result out of date.
+    """
+
+    roles: dict[str, str] = field(default_factory=dict)
+    glue: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    view: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a job made, and the fingerprint of the inputs that it was made from."""
+
+    value: Any
+    fingerprint: str
+
+
+def _fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+class Workspace:
+    """One visitor's uploads, choices, results and jobs, and what follows from them."""
+
+    def __init__(self) -> None:
+        self.uploads: dict[str, Upload] = {}
+        self.choices = Choices()
+        self.results: dict[str, Result] = {}
+        self.jobs: dict[str, Job] = {}
+        self.demo: str | None = None
+        self._derived: dict[str, tuple[Hashable, object]] = {}
+
+    def derive(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a value once for as long as ``inputs`` stay the same. One value is kept under each name."""
+        kept = self._derived.get(name)
+        if kept is None or kept[0] != inputs:
+            kept = self._derived[name] = (inputs, compute())
+        return cast(T, kept[1])
+
+    def add_upload(self, slot: str, upload: Upload) -> None:
+        """Put a file in a slot. A file that cannot be used raises `InputError` and changes nothing."""
+        self._read(slot, upload)
+        for other, existing in self.uploads.items():
+            if other != slot and existing.digest == upload.digest:
+                raise InputError(
+                    f"'{upload.name}' is the same file as the {SLOTS[other]}, '{existing.name}'. "
+                    f"Each file must hold different people: upload another file as the {SLOTS[slot]}."
+                )
+        self.uploads[slot] = upload
+        self.demo = None
+
+    def remove_upload(self, slot: str) -> None:
+        """Empty a slot."""
+        self.uploads.pop(slot, None)
+        self._derived.pop(f"survey {slot}", None)
+        self.demo = None
+
+    def load_demo(self, key: str) -> None:
+        """Replace the files, choices and results with a demo's files."""
+        self.cancel_jobs()
+        self.uploads = {slot: Upload(name, content) for slot, (name, content) in DEMOS[key].files().items()}
+        self.choices, self.results, self.jobs, self.demo = Choices(), {}, {}, key
+
+    @property
+    def has_surveys(self) -> bool:
+        """Whether both surveys are there. The glue is optional."""
+        return "d1" in self.uploads and "d2" in self.uploads
+
+    def survey(self, slot: str) -> Survey:
+        """The file in a slot, as read."""
+        return self._read(slot, self.uploads[slot])
+
+    def _read(self, slot: str, upload: Upload) -> Survey:
+        return self.derive(
+            f"survey {slot}",
+            (upload.name, upload.digest),
+            lambda: read_survey(io.BytesIO(upload.content), name=upload.name),
+        )
+
+    def _surveys(self) -> tuple[Survey, Survey, Survey | None]:
+        return self.survey("d1"), self.survey("d2"), self.survey("glue") if "glue" in self.uploads else None
+
+    def _files_fingerprint(self) -> str:
+        return _fingerprint({slot: (upload.name, upload.digest) for slot, upload in self.uploads.items()})
+
+    def proposal(self) -> Roles:
+        """The roles that the files suggest."""
+        return self.derive("proposal", self._files_fingerprint(), lambda: propose_roles(*self._surveys()))
+
+    def candidates(self, role: str) -> list[str]:
+        """The columns that could take a role."""
+        first, *others = (self.survey(slot).data.columns for slot in ROLE_NEEDS[role])
+        elsewhere = [set(map(spelling_key, columns)) for columns in others]
+        return [name for name in first if all(spelling_key(name) in keys for keys in elsewhere)]
+
+    def roles(self) -> dict[str, list[str]]:
+        """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
+        return self.derive("roles", _fingerprint(self._files_fingerprint(), self.choices.roles), self._settle_roles)
+
+    def _settle_roles(self) -> dict[str, list[str]]:
+        proposal = self.proposal()
+        role_of = {spelling_key(name): role for role in ROLE_NEEDS for name in getattr(proposal, role)}
+        candidates = {role: {spelling_key(name): name for name in self.candidates(role)} for role in ROLE_NEEDS}
+        role_of |= {key: role for key, role in self.choices.roles.items() if role == UNUSED or key in candidates[role]}
+        return {
+            role: [name for key, name in names.items() if role_of.get(key) == role]
+            for role, names in candidates.items()
+        }
+
+    def assign(self, role: str, columns: list[str]) -> None:
+        """Give a role to exactly these columns. Those that lose it become unused."""
+        before = self.roles()[role]
+        self.choices.roles |= {spelling_key(name): UNUSED for name in before if name not in columns}
+        self.choices.roles |= {spelling_key(name): role for name in columns if name not in before}
+
+    def unused(self) -> dict[str, str]:
+        """Each column of any file that has no role, and why."""
+        used = {spelling_key(name) for names in self.roles().values() for name in names}
+        reasons = {spelling_key(name): reason for name, reason in self.proposal().unused.items()}
+        reasons |= {key: "you left it out" for key, role in self.choices.roles.items() if role == UNUSED}
+        columns = {spelling_key(name): name for slot in self.uploads for name in self.survey(slot).data.columns}
+        return {name: reasons.get(key, "") for key, name in columns.items() if key not in used}
+
+    def study_fingerprint(self) -> str:
+        """Changes whenever the study would."""
+        return _fingerprint(self._files_fingerprint(), self.roles() if self.has_surveys else None)
+
+    def study(self) -> Study:
+        """The files, lined up by their roles. Raises `InputError` if they cannot be."""
+
+        def line_up() -> Study:
+            roles = self.roles()
+            return Study(*self._surveys(), shared=roles["shared"], only_d1=roles["only_d1"], only_d2=roles["only_d2"])
+
+        return self.derive("study", self.study_fingerprint(), line_up)
+
+    def glue_check(self) -> GlueCheck:
+        """The check that a run with the present seed would follow."""
+        seed = self.fuse_keywords()["seed"]
+        return self.derive("check", (self.study_fingerprint(), seed), lambda: check_glue(self.study(), seed=seed))
+
+    def glue_checked(self) -> bool:
+        """Whether the glue check has been made for the present study."""
+        inputs, _ = self._derived.get("check", (None, None))
+        return inputs == (self.study_fingerprint(), self.fuse_keywords()["seed"])
+
+    def fuse_keywords(self) -> dict[str, Any]:
+        """The keywords for `fuse`, leaving out choices that have no effect."""
+        glue = self.choices.glue if "glue" in self.uploads else {}
+        if glue.get("glue") != "construct":
+            glue = {"glue": glue.get("glue")}
+        chosen = {name: value for name, value in (self.choices.settings | glue).items() if value is not None}
+        return {"method": DEFAULT_METHOD, "seed": 0, "glue": "auto"} | chosen
+
+    def fingerprint(self) -> str:
+        """Changes whenever a fit would."""
+        return _fingerprint(self.study_fingerprint(), self.fuse_keywords())
+
+    def is_current(self, name: str) -> bool:
+        """Whether a result exists and comes from the present inputs."""
+        return name in self.results and self.results[name].fingerprint == self.fingerprint()
+
+    def start(self, name: str, label: str, work: Callable[[Progress], object]) -> Job:
+        """Queue work in place of any job of this name. The earlier result stays until the new one is ready."""
+        # A demo replaces the dict of results, so work that it overtakes lands in the discarded one.
+        fingerprint, results = self.fingerprint(), self.results
+
+        def keep(progress: Progress) -> object:
+            value = work(progress)
+            progress(1.0)
+            results[name] = Result(value, fingerprint)
+            return value
+
+        if name in self.jobs:
+            self.jobs[name].cancel()
+        self.jobs[name] = QUEUE.submit(Job(label, keep))
+        return self.jobs[name]
+
+    def active_jobs(self) -> list[Job]:
+        """The jobs that are waiting or running."""
+        return [job for job in self.jobs.values() if job.active]
+
+    def cancel_jobs(self) -> None:
+        """Stop every job."""
+        for job in self.active_jobs():
+            job.cancel()

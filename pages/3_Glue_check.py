@@ -1,0 +1,22 @@
+"""Judge the glue, and choose how to use it."""
+
+from fusion_core.ui import steps
+from fusion_core.ui.glue_check import evidence, verdict
+from fusion_core.ui.page import link_to, page
+from fusion_core.ui.widgets import lead
+
+with page(steps.GLUE_CHECK) as workspace:
+    study = steps.require_study(workspace)
+    if study.glue is None:
+        lead(
+            "There is no glue to check. You can fuse without it, but the results will assume that the shared "
+            "questions explain every link between the two surveys."
+        )
+        link_to(steps.DATA, "Add glue")
+    else:
+        check = workspace.glue_check()
+        lead(check.verdict)
+        verdict.choice(workspace, check)
+        evidence.both_directions(study, check)
+        evidence.demographics(workspace, study, check)
+    link_to(steps.FUSE)

@@ -1,0 +1,141 @@
+"""A real dashboard server, and a visitor who drives it through Chromium."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+# The first fit on a fresh machine waits for the kernels to compile.
+FIT_TIMEOUT_MS = 240_000
+
+
+class Server:
+    """`streamlit run app.py` on a free loopback port, with its output and any data it keeps under `folder`."""
+
+    def __init__(self, folder):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.folder = folder
+        self.log = folder / "server.log"
+
+    def __enter__(self):
+        command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={self.port}"]
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [*command, "--server.headless=true"],
+                cwd=ROOT,
+                env=os.environ | {"XDG_DATA_HOME": str(self.folder)},
+                stdout=log,
+                stderr=log,
+            )
+        deadline = time.monotonic() + 90
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return self
+            time.sleep(0.1)
+        self.__exit__()
+        raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+
+class Visitor:
+    """One person's browser. Requests to anything but the server are blocked, and listed in `outside_requests`."""
+
+    def __init__(self, browser, server, width=1280, height=720):
+        self.server = server
+        self.outside_requests = []
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.route(re.compile(f"^(?!{re.escape(server.url)}/)https?:"), self._block)
+        self.page = self.context.new_page()
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def _block(self, route):
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        """Wait until the page has finished drawing."""
+        self.page.wait_for_timeout(250)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        expect(self.page.locator('[data-stale="true"]')).to_have_count(0)
+
+    def visit(self, path=""):
+        self.page.goto(f"{self.server.url}/{path}")
+        expect(self.main.locator("h1")).to_be_visible(timeout=60_000)
+        self.settle()
+
+    def go_to(self, step):
+        self.sidebar.get_by_role("link", name=step).click()
+        if step != "Home":
+            expect(self.main.locator("h1")).to_have_text(step)
+        self.settle()
+
+    def sees(self, text, timeout=None):
+        expect(self.main.get_by_text(text).first).to_be_visible(timeout=timeout)
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.click(option, role="option")
+
+    def fill(self, label, value):
+        box = self.page.get_by_role("spinbutton", name=label)
+        box.fill(str(value))
+        box.press("Enter")
+        self.settle()
+
+    def upload(self, slot, name, content):
+        card = self.page.locator(f".st-key-file_{slot}")
+        uploader = card.locator('[class*="st-key-upload_"]')
+        used_key = re.search(r"st-key-upload_\w+", uploader.get_attribute("class")).group()
+        card.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        expect(card.locator(f".{used_key}")).to_have_count(0)
+        self.settle()
+
+    def upload_all(self, files):
+        for slot, (name, content) in files.items():
+            self.upload(slot, name, content)
+
+    def run_demo(self, key):
+        self.page.locator(f".st-key-demo_{key} button").click()
+        expect(self.chart("heatmap")).to_be_visible(timeout=FIT_TIMEOUT_MS)
+        self.settle()
+
+    def fuse(self):
+        self.click("Fuse the surveys")
+        self.sees("See the results", timeout=FIT_TIMEOUT_MS)
+        self.settle()
+
+    def chart(self, key):
+        return self.page.locator(f".st-key-{key} .js-plotly-plot")
+
+    def traces(self, key):
+        """The data that a chart is drawing."""
+        expect(self.chart(key).locator(".main-svg").first).to_be_visible()
+        return self.chart(key).evaluate("plot => plot.data")
+
+    def ticks(self, key, axis):
+        """The labels along a chart's first x or y axis, unwrapped."""
+        labels = self.chart(key).evaluate(f"plot => plot.layout.{axis}axis.ticktext")
+        return [label.replace("-<br>", "-").replace("<br>", " ") for label in labels]
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=name).click()
+        return Path(download.value.path()).read_bytes()

@@ -1,0 +1,70 @@
+import math
+import tomllib
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fusion_core.output import theme
+from fusion_core.output.charts.comparisons import audience_bars, profile_plot
+from fusion_core.output.charts.heatmap import probability_heatmap
+
+
+def crosstab(targets, audiences, segments=("",)):
+    table = pd.DataFrame(product(segments, targets, audiences), columns=["segment", "target_label", "audience_label"])
+    estimate = (table.index + 1) / 100
+    return table.assign(
+        estimate=estimate,
+        lower=estimate - 0.01,
+        upper=estimate + 0.02,
+        base=100,
+        glue_base=50,
+        identified=True,
+        thin=False,
+        bound_lower=0.0,
+        bound_upper=0.9,
+        fit="With glue",
+    )
+
+
+def test_the_heatmap_keeps_the_order_of_the_table_with_a_panel_per_segment():
+    figure = probability_heatmap(crosstab(["z", "a"], ["99", "1"], ["young", "old"]))
+    assert [list(map(list, panel.z)) for panel in figure.data] == [
+        [[0.01, 0.02], [0.03, 0.04]],
+        [[0.05, 0.06], [0.07, 0.08]],
+    ]
+    assert figure.layout.xaxis.ticktext == ("99", "1")
+    assert figure.layout.yaxis.ticktext == ("z", "a")
+
+
+def test_empty_thin_and_assumed_cells_are_marked():
+    table = crosstab(["t"], ["<i>empty", "thin", "assumed"])
+    table["base"], table["thin"], table["identified"] = [0, 9, 9], [True, True, True], [True, True, False]
+    (panel,) = probability_heatmap(table).data
+    assert math.isnan(panel.z[0][0])
+    assert list(panel.text[0]) == ["", "2%*", "3%†"]
+    assert "&lt;i&gt;empty<br>No respondent" in panel.customdata[0][0]
+    assert "allow 0% to 90%" in panel.customdata[0][2]
+
+
+def test_many_panels_of_many_questions_fit():
+    names = [str(number) for number in range(30)]
+    assert len(probability_heatmap(crosstab(names[:1], names, names)).data) == 30
+
+
+@pytest.mark.parametrize(
+    ("draw", "table"),
+    [(audience_bars, crosstab(["t"], ["a", "b"])), (profile_plot, crosstab(["t"], ["a"], ["x", "y"]))],
+)
+def test_comparisons_draw_the_interval_and_the_truth(draw, table):
+    fit, truth = draw(table.assign(truth=[0.3, 0.4])).data
+    assert fit.y == (0.01, 0.02)
+    assert fit.error_y.array == pytest.approx((0.02, 0.02))
+    assert fit.error_y.arrayminus == pytest.approx((0.01, 0.01))
+    assert truth.y == (0.3, 0.4)
+
+
+def test_the_app_and_its_charts_share_a_theme():
+    config = tomllib.loads((Path(__file__).parents[2] / ".streamlit/config.toml").read_text())
+    assert (config["theme"]["primaryColor"], config["theme"]["textColor"]) == (theme.BLUE, theme.INK)

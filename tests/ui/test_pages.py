@@ -1,0 +1,106 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from fusion_core.ui import steps
+from fusion_core.ui.fusion_run import MAIN, latest_fusion, start_fusion
+from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.ui.workspace import Upload
+
+
+@pytest.fixture
+def open_page(visit):
+    def run(step, **state):
+        app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120)
+        for key, value in (state | {TOKEN_KEY: visit[0]}).items():
+            app.session_state[key] = value
+        app.switch_page(step.script).run()
+        assert not app.exception
+        return app
+
+    return run
+
+
+def said(messages):
+    return " ".join(message.value for message in messages).replace("\\", "")
+
+
+def replace(workspace, slot, change):
+    content = change(workspace.survey(slot).data).to_csv(index=False).encode()
+    workspace.add_upload(slot, Upload(f"new_{slot}.csv", content))
+
+
+def fused(workspace):
+    job = start_fusion(workspace)
+    assert job.wait(240)
+    assert job.error is None
+
+
+def test_no_shared_question_is_explained_wherever_it_matters(workspace, open_page):
+    replace(workspace, "d2", lambda data: data[["Education", "Married"]])
+    assert "share" in said(open_page(steps.ROLES).error)
+    assert "share" in said(open_page(steps.FUSE).info)
+    assert steps.ROLES.status(workspace) == "needs attention"
+    assert len(workspace.uploads) == 3
+
+
+def test_glue_that_never_sees_both_sides_is_explained(workspace, open_page):
+    replace(workspace, "glue", lambda data: data[["Age", "Married"]])
+    assert "new_glue.csv" in said(open_page(steps.ROLES).error)
+
+
+def test_a_level_that_one_file_has_is_noted_and_its_empty_audiences_are_named(workspace, open_page):
+    replace(workspace, "d1", lambda data: data.assign(Region=data["Region"].mask(data.index < 40, "Overseas")))
+    assert "Overseas" in said(open_page(steps.ROLES).info)
+    fused(workspace)
+    workspace.choices.view["split"] = "Region"
+    message = said(open_page(steps.RESULTS).info)
+    assert "No respondent is in" in message
+    assert "Overseas" in message
+
+
+def test_without_glue_every_page_works_and_results_say_what_they_assume(workspace, open_page):
+    workspace.remove_upload("glue")
+    fused(workspace)
+    assert latest_fusion(workspace).without_glue is None
+    for step in steps.STEPS:
+        assert not open_page(step).error
+    for tab in ("Heatmap", "Profile", "Audiences compared"):
+        assert "No glue links these questions" in said(open_page(steps.RESULTS, results=tab).warning)
+
+
+def test_a_short_run_offers_reruns_that_change_the_settings(workspace, open_page):
+    workspace.choices.settings |= {"classes": 2, "burn_in": 0}
+    fused(workspace)
+    for label, setting in (("Run with more classes", "classes"), ("Run longer", "burn_in")):
+        before = getattr(latest_fusion(workspace).fit.settings, setting)
+        next(button for button in open_page(steps.FUSE).button if button.label == label).click().run()
+        assert workspace.jobs[MAIN].wait(240)
+        assert getattr(latest_fusion(workspace).fit.settings, setting) > before
+        assert workspace.is_current(MAIN)
+
+
+def test_the_verdict_can_be_overruled(workspace, open_page):
+    app = open_page(steps.GLUE_CHECK)
+    app.selectbox(key="choice glue").select("construct").run()
+    app.selectbox(key="choice construct_from").select("d2_given_d1").run()
+    app.number_input(key="choice glue_size").set_value(700).run()
+    fused(workspace)
+    settings = latest_fusion(workspace).fit.settings
+    assert (settings.glue, settings.construct_from, settings.glue_size) == ("construct", "d2_given_d1", 700)
+
+
+def test_results_outlive_the_removal_of_a_survey(workspace, open_page):
+    fused(workspace)
+    workspace.remove_upload("d2")
+    app = open_page(steps.RESULTS)
+    assert "out of date" in said(app.warning)
+    assert len(app.get("plotly_chart")) == 1
+
+
+def test_an_unexpected_error_is_a_message_without_its_details(workspace, open_page, monkeypatch):
+    monkeypatch.setattr(workspace, "glue_check", lambda: {}["inner"])
+    message = said(open_page(steps.GLUE_CHECK).error)
+    assert "Your files and settings are kept" in message
+    assert "inner" not in message
