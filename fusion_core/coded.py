@@ -1,0 +1,57 @@
+"""A study as bare arrays: all that a chain needs, and small enough to send to another machine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Respondents' answer codes [rows, questions] (int8, -1 for missing) and weights [rows]."""
+
+    answers: np.ndarray
+    weights: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def answered(self, question: int) -> np.ndarray:
+        """Which rows count towards a question."""
+        return (self.answers[:, question] >= 0) & (self.weights > 0)
+
+    def totals(self, question: int, levels: int) -> np.ndarray:
+        """The weight behind each answer."""
+        return np.bincount(self.answers[:, question] + 1, self.weights, levels + 1)[1:]
+
+    def reweighted(self, weights: np.ndarray) -> "Rows":
+        return Rows(self.answers, weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """Questions are indices, in the order shared, only_d1, only_d2."""
+
+    levels: tuple[int, ...]
+    shared: range
+    only_d1: range
+    only_d2: range
+    d1: Rows
+    d2: Rows
+    glue: Rows | None
+
+    def survey_shares(self, question: int) -> np.ndarray:
+        """A question's answer shares in the two surveys together."""
+        return shares(sum(rows.totals(question, self.levels[question]) for rows in (self.d1, self.d2)))
+
+    def asked_by_glue(self, questions: range) -> list[int]:
+        return [] if self.glue is None else [q for q in questions if self.glue.answered(q).any()]
+
+
+def shares(totals: np.ndarray) -> np.ndarray:
+    """Totals as fractions of their sum, or NaN where there is nothing to divide."""
+    return totals / totals.sum() if totals.sum() > 0 else np.full(totals.shape, np.nan)
+
+
+def effective_size(weights: np.ndarray) -> float:
+    """Kish's number of equally weighted respondents that would be as precise."""
+    return float(weights.sum() ** 2 / np.square(weights, dtype=float).sum()) if weights.any() else 0.0

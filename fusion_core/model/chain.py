@@ -1,0 +1,82 @@
+"""One Markov chain, from its start to its kept draws."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fusion_core.model.assigning import aligned_zeros, new_workbench
+from fusion_core.model.lane_math import new_streams
+from fusion_core.model.lanes import LANES
+from fusion_core.model.patterns import Records, pack
+from fusion_core.model.posterior import Posterior, level_starts
+from fusion_core.model.sweep import NEVER, Kept, State, run_sweeps
+
+_WORK_PER_BATCH = 4_000_000  # look-ups between two reports: some hundredths of a second
+_STARTING_CLASSES = 12
+_SMALLEST_LOG2 = -100  # keeps stored probabilities positive and clear of denormal numbers
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How long a chain runs: `burn_in + draws * thin` sweeps."""
+
+    classes: int
+    burn_in: int
+    draws: int
+    thin: int
+
+    @property
+    def sweeps(self) -> int:
+        return self.burn_in + self.draws * self.thin
+
+    def slots(self, first: int, count: int) -> np.ndarray:
+        """For each of `count` sweeps from `first` on, the index of the draw that it gives, or -1."""
+        kept, rest = np.divmod(np.arange(first, min(first + count, self.sweeps)) + 1 - self.burn_in, self.thin)
+        return np.where((kept > 0) & (rest == 0), kept - 1, -1)
+
+
+def run_chain(
+    records: Sequence[Records],
+    levels: Sequence[int],
+    schedule: Schedule,
+    rng: np.random.Generator,
+    report: Callable[[float], object] = lambda fraction: None,
+) -> Posterior:
+    """Fit the model to the records. `report` hears the fraction done between batches, and may raise to stop."""
+    starts = level_starts(levels)
+    patterns = pack(records, starts)
+    state = _start(starts, schedule.classes, rng)
+    bench = new_workbench(patterns, schedule.classes, len(state.log_pi))
+    kept = Kept(
+        np.empty((schedule.draws, schedule.classes), np.float32),
+        np.empty((schedule.draws, starts[-1], schedule.classes), np.float32),
+        np.zeros(schedule.draws, np.int32),
+    )
+    work = (patterns.cells.size + int(patterns.counts.sum()) + state.log_phi.size) * len(state.log_pi) // LANES
+    batch = max(1, _WORK_PER_BATCH // work)
+    for done in range(0, schedule.sweeps, batch):
+        report(done / schedule.sweeps)
+        run_sweeps(patterns, state, bench, rng, schedule.slots(done, batch), kept)
+    pi, phi = (np.exp2(np.maximum(logs, _SMALLEST_LOG2))[np.newaxis] for logs in (kept.log_pi, kept.log_phi))
+    return Posterior(tuple(levels), pi, phi, kept.occupied[np.newaxis])
+
+
+def _start(starts: np.ndarray, classes: int, rng: np.random.Generator) -> State:
+    """Start with no answers counted, so that the first sweep draws phi from its prior, and a few equal classes."""
+    width = -(-classes // LANES) * LANES
+    state = State(
+        classes=classes,
+        starts=starts,
+        prior=np.ones(starts[-1], np.float32),
+        alpha=np.ones(1),
+        log_pi=aligned_zeros((width,), np.float32),
+        log_phi=aligned_zeros((starts[-1], width), np.float32),
+        sizes=aligned_zeros((width,), np.int32),
+        level_counts=aligned_zeros((starts[-1], width), np.int32),
+        streams=aligned_zeros((4 * LANES,), np.int32),
+    )
+    state.log_pi[classes:] = NEVER
+    state.sizes[:_STARTING_CLASSES] = 100
+    state.streams[:] = new_streams(rng)
+    return state

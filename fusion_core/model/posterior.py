@@ -1,0 +1,88 @@
+"""Draws of the model's parameters, and the probabilities and answers that follow from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+_ROWS_AT_ONCE = 50_000
+
+
+def level_starts(levels: Sequence[int]) -> np.ndarray:
+    """Where each question's answers begin when all are laid end to end, then their total."""
+    return np.concatenate([[0], np.cumsum(levels)]).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Kept draws. Questions and answers are indices here; methods pool the chains, chain by chain."""
+
+    levels: tuple[int, ...]
+    pi: np.ndarray  # [chains, draws, classes]
+    phi: np.ndarray  # [chains, draws, all questions' answers, classes]
+    occupied: np.ndarray  # [chains, draws]
+
+    @classmethod
+    def join(cls, chains: Sequence["Posterior"]) -> "Posterior":
+        arrays = (np.concatenate([getattr(chain, name) for chain in chains]) for name in ("pi", "phi", "occupied"))
+        return cls(chains[0].levels, *arrays)
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return level_starts(self.levels)
+
+    @property
+    def class_shares(self) -> np.ndarray:
+        """pi, as [draws, classes]."""
+        return self.pi.reshape(-1, self.pi.shape[-1])
+
+    @property
+    def answer_chances(self) -> np.ndarray:
+        """phi, as [draws, all questions' answers, classes]."""
+        return self.phi.reshape(-1, *self.phi.shape[2:])
+
+    def chances(self, question: int) -> np.ndarray:
+        """P(answer | class) for one question, as [draws, answers, classes]."""
+        return self.answer_chances[:, self.starts[question] : self.starts[question + 1]]
+
+    def likelihood(self, questions: Sequence[int], cells: np.ndarray) -> np.ndarray:
+        """P(cell | class) as [draws, cells, classes], where `cells` [cells, questions] holds answers."""
+        draws, classes = self.class_shares.shape
+        product = np.ones((draws, len(cells), classes))
+        for question, answers in zip(questions, cells.T, strict=True):
+            product *= self.chances(question)[:, answers]
+        return product
+
+    def membership(self, questions: Sequence[int], cells: np.ndarray) -> np.ndarray:
+        """P(class | cell) as [draws, cells, classes]."""
+        odds = np.repeat(self.class_shares[:, np.newaxis].astype(float), len(cells), axis=1)
+        for question, answers in zip(questions, cells.T, strict=True):
+            odds *= self.chances(question)[:, answers]
+            odds /= odds.sum(axis=2, keepdims=True)  # at every step, or hundreds of questions would underflow
+        return odds
+
+    def row_membership(self, draw: int, answers: np.ndarray) -> np.ndarray:
+        """P(class | a row's observed answers) under one draw, as [rows, classes]."""
+        log_odds = np.tile(np.log(self.class_shares[draw]), (len(answers), 1))
+        for question in np.flatnonzero((answers >= 0).any(axis=0)):
+            logs = np.log(self.chances(question)[draw])
+            log_odds += np.vstack([logs, np.zeros_like(logs[:1])]).take(answers[:, question], axis=0)  # -1 adds 0
+        odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -60))
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def impute(self, draw: int, answers: np.ndarray, questions: Sequence[int], rng: np.random.Generator) -> np.ndarray:
+        """Copy the rows with their gaps in `questions` filled. A row's gaps all come from one class."""
+        filled = answers.copy()
+        for start in range(0, len(filled), _ROWS_AT_ONCE):
+            rows = filled[start : start + _ROWS_AT_ONCE]
+            classes = _pick(self.row_membership(draw, rows).cumsum(axis=1), rng)
+            for question in questions:
+                gaps = np.flatnonzero(rows[:, question] < 0)
+                rows[gaps, question] = _pick(self.chances(question)[draw].cumsum(axis=0).T[classes[gaps]], rng)
+        return filled
+
+
+def _pick(running_totals: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    thresholds = rng.random((len(running_totals), 1)) * running_totals[:, -1:]
+    return (running_totals[:, :-1] < thresholds).sum(axis=1)

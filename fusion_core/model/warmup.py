@@ -1,0 +1,24 @@
+"""Compile the kernels, or load them from the cache, before the first fit asks for them."""
+
+import threading
+from functools import cache
+
+import numpy as np
+
+from fusion_core.model.chain import Schedule, run_chain
+from fusion_core.model.patterns import Records
+from fusion_core.model.raking import rake
+
+
+@cache
+def start_warmup() -> threading.Thread:
+    """Begin in the background, once per process. A fit that starts sooner waits on numba's own lock."""
+    thread = threading.Thread(target=_use_every_kernel, name="gluefuse-warmup", daemon=True)
+    thread.start()
+    return thread
+
+
+def _use_every_kernel() -> None:
+    answers = np.array([[0, 1], [1, 0]], np.int8)
+    run_chain([Records.once_each(answers)], (2, 2), Schedule(2, 1, 1, 1), np.random.default_rng(0))
+    rake(answers, np.ones(2), {0: np.full(2, 0.5)})
