@@ -1,7 +1,7 @@
 """The Gibbs step that draws every respondent's class and counts the answers in each class.
 
-Likelihoods are summed as base-2 logarithms, so no number of questions can underflow them. Class arrays are padded
-to whole blocks of 32 lanes; `width` is the padded length.
+Class arrays are padded to whole blocks of 32 lanes; `width` is the padded length. Each tile of patterns goes through
+short passes (odds, picks, counts), so that the processor can overlap one pattern with the next.
 """
 
 from typing import NamedTuple
@@ -10,20 +10,40 @@ import numpy as np
 
 from fusion_core.model.compiling import step
 from fusion_core.model.lane_math import exp2, uniform
-from fusion_core.model.lanes import LANES, SUMMING_ORDER, count_below, largest, load, running_total, store
-from fusion_core.model.patterns import HEAVY, Patterns
+from fusion_core.model.lanes import (
+    LANES,
+    SUMMING_ORDER,
+    count_below,
+    increment,
+    largest,
+    load,
+    load_cells,
+    mask_below,
+    maximum,
+    running_total,
+    store,
+)
+from fusion_core.model.patterns import EVERYONE, FIRST_ANSWER_CELL, NOTHING, Patterns
 
-_TILE = 32  # patterns per pass: short passes over a tile let the processor overlap one pattern with the next
+# Products are faster than sums of logarithms, but have a limited range. They start near the top of float32's, and
+# are held above a floor at which one more factor (never below 2 ** -100) cannot reach the slow denormal numbers.
+# Those floors add under 2 ** -24 to a total that is trusted; any other tile is done again in logarithms.
+_HEADROOM = 120.0
+_FLOOR = 2.0**-26
+_SMALLEST_TRUSTED = 2.0**50
+_MOST_GROUPS_MULTIPLIED = 12
 
 
 class Workbench(NamedTuple):
     """Scratch space, made once per chain."""
 
     cell_logs: np.ndarray  # [cells, width]
+    cell_chances: np.ndarray  # [cells, width]
     cell_counts: np.ndarray  # [cells, width]
-    odds: np.ndarray  # [tile, width]; log odds, then their running totals
-    peaks: np.ndarray  # [tile]
-    uniforms: np.ndarray  # [32]
+    odds: np.ndarray  # [32, width]; for each pattern of a tile, the running total of its class odds
+    totals: np.ndarray  # [32]
+    thresholds: np.ndarray  # [32]
+    chosen: np.ndarray  # [32]
     tally: np.ndarray  # [width]
     class_at: np.ndarray  # [width + 1]; the class at each place in the running total
 
@@ -35,12 +55,14 @@ def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
     cells = len(patterns.cell_parent)
     return Workbench(
         cell_logs=aligned_zeros((cells, width), np.float32),
+        cell_chances=aligned_zeros((cells, width), np.float32),
         cell_counts=aligned_zeros((cells, width), np.int32),
-        odds=aligned_zeros((_TILE, width), np.float32),
-        peaks=np.zeros(_TILE, np.float32),
-        uniforms=aligned_zeros((LANES,), np.float32),
+        odds=aligned_zeros((LANES, width), np.float32),
+        totals=aligned_zeros((LANES,), np.float32),
+        thresholds=aligned_zeros((LANES,), np.float32),
+        chosen=aligned_zeros((LANES,), np.int32),
         tally=aligned_zeros((width,), np.int32),
-        class_at=order[np.append(last_real, last_real[-1])].astype(np.uint32),
+        class_at=order[np.append(last_real, last_real[-1])].astype(np.int32),
     )
 
 
@@ -64,111 +86,133 @@ def assign_classes(
 ) -> None:
     """Draw the classes, and overwrite `sizes` [width] and `level_counts` [levels, width] with their counts."""
     width = len(log_pi)
-    _fill_cell_logs(patterns, log_phi, bench.cell_logs, width)
-    for block in range(0, width, LANES):
-        store(sizes, block, 0)
+    _fill_cells(patterns, log_pi, log_phi, bench, width)
     if width == LANES:  # the same call, but with a constant that lets the compiler drop the loops over blocks
-        _draw_all(patterns, log_pi, sizes, bench, streams, LANES)
+        _draw_all(patterns, bench, streams, LANES)
     else:
-        _draw_all(patterns, log_pi, sizes, bench, streams, width)
-    _gather_level_counts(patterns, bench.cell_counts, level_counts, width)
+        _draw_all(patterns, bench, streams, width)
+    _gather_counts(patterns, bench.cell_counts, sizes, level_counts, width)
 
 
 @step
-def _fill_cell_logs(patterns: Patterns, log_phi: np.ndarray, cell_logs: np.ndarray, width: int) -> None:
+def _fill_cells(patterns: Patterns, log_pi: np.ndarray, log_phi: np.ndarray, bench: Workbench, width: int) -> None:
+    logs = bench.cell_logs
     for block in range(0, width, LANES):
-        for cell in range(1, len(cell_logs)):
-            inherited = load(cell_logs, patterns.cell_parent[cell] * width + block)
-            store(cell_logs, cell * width + block, inherited + load(log_phi, patterns.cell_level[cell] * width + block))
+        store(logs, EVERYONE * width + block, load(log_pi, block) + _HEADROOM)
+        for cell in range(FIRST_ANSWER_CELL, len(logs)):
+            inherited = load(logs, patterns.cell_parent[cell] * width + block)
+            store(logs, cell * width + block, inherited + load(log_phi, patterns.cell_level[cell] * width + block))
+    for tile in range(len(patterns.groups)):
+        if patterns.groups[tile] <= _MOST_GROUPS_MULTIPLIED:
+            for start in range(0, logs.size, LANES):
+                store(bench.cell_chances, start, exp2(load(logs, start)))
+            break
 
 
 @step
-def _draw_all(
-    patterns: Patterns, log_pi: np.ndarray, sizes: np.ndarray, bench: Workbench, streams: np.ndarray, width: int
-) -> None:
-    used = LANES
-    for first in range(0, len(patterns.counts), _TILE):
-        tile = min(_TILE, len(patterns.counts) - first)
-        _sum_log_odds(patterns, first, tile, log_pi, bench, width)
-        _accumulate_odds(tile, bench, width)
-        used = _pick_classes(patterns, first, tile, sizes, bench, streams, used, width)
+def _draw_all(patterns: Patterns, bench: Workbench, streams: np.ndarray, width: int) -> None:
+    for tile in range(len(patterns.groups)):
+        cells = patterns.cells[tile, : patterns.groups[tile]]
+        if len(cells) > _MOST_GROUPS_MULTIPLIED or not _multiply_odds(cells, bench, width):
+            _add_log_odds(cells, bench, width)
+        for _ in range(patterns.repeats[tile]):
+            _draw_one_each(cells, bench, streams, width)
+        if patterns.repeats[tile] == 0:
+            for place in range(LANES):
+                _draw_many(cells, place, patterns.counts[tile, place], bench, streams, width)
 
 
 @step
-def _sum_log_odds(patterns: Patterns, first: int, tile: int, log_pi: np.ndarray, bench: Workbench, width: int) -> None:
-    for place in range(tile):
-        pattern = np.uintp(first + place)  # unsigned indices spare numba's check for negative ones
+def _multiply_odds(cells: np.ndarray, bench: Workbench, width: int) -> bool:
+    """Fill `bench.odds` and `bench.totals` from products, and say whether they can be trusted."""
+    for place in range(LANES):
+        for block in range(0, width, LANES):
+            odds = load(bench.cell_chances, cells[0, place] * width + block)
+            for group in range(1, len(cells)):
+                odds = maximum(odds, _FLOOR) * load(bench.cell_chances, cells[group, place] * width + block)
+            store(bench.odds, place * width + block, odds)
+    _accumulate(bench, width)
+    return not mask_below(load(bench.totals, 0), _SMALLEST_TRUSTED)
+
+
+@step
+def _add_log_odds(cells: np.ndarray, bench: Workbench, width: int) -> None:
+    """Fill `bench.odds` and `bench.totals` by way of logarithms, which no number of questions can underflow."""
+    for place in range(LANES):
         peak = np.float32(-np.inf)
         for block in range(0, width, LANES):
-            total = load(log_pi, block)
-            for group in range(patterns.widths[pattern]):
-                total = total + load(bench.cell_logs, patterns.cells[pattern, group] * width + block)
-            store(bench.odds, place * width + block, total)
-            peak = largest(total) if block == 0 else max(peak, largest(total))
-        bench.peaks[place] = peak
+            logs = load(bench.cell_logs, cells[0, place] * width + block)
+            for group in range(1, len(cells)):
+                logs = logs + load(bench.cell_logs, cells[group, place] * width + block)
+            store(bench.odds, place * width + block, logs)
+            peak = max(peak, largest(logs))
+        bench.totals[place] = peak
+    for place in range(LANES):
+        for start in range(place * width, (place + 1) * width, LANES):
+            store(bench.odds, start, exp2(load(bench.odds, start) - bench.totals[place]))
+    _accumulate(bench, width)
 
 
 @step
-def _accumulate_odds(tile: int, bench: Workbench, width: int) -> None:
-    for place in range(tile):
+def _accumulate(bench: Workbench, width: int) -> None:
+    for place in range(LANES):
         for block in range(0, width, LANES):
-            totals = running_total(exp2(load(bench.odds, place * width + block) - bench.peaks[place]))
-            if block:
-                totals = totals + bench.odds[place, block - 1]
-            store(bench.odds, place * width + block, totals)
+            totals = running_total(load(bench.odds, place * width + block))
+            store(bench.odds, place * width + block, totals + bench.odds[place, block - 1] if block else totals)
+    for place in range(LANES):
+        bench.totals[place] = bench.odds[place, width - 1]
 
 
 @step
-def _pick_classes(
-    patterns: Patterns,
-    first: int,
-    tile: int,
-    sizes: np.ndarray,
-    bench: Workbench,
-    streams: np.ndarray,
-    used: int,
-    width: int,
-) -> int:
-    """Draw a class for each respondent of the tile. `used` counts the spent `bench.uniforms`, and is returned."""
-    for place in range(tile):
-        pattern = np.uintp(first + place)
-        count, total = patterns.counts[pattern], bench.odds[place, np.uintp(width - 1)]
-        for _ in range(count):
-            if used == LANES:
-                store(bench.uniforms, 0, uniform(streams))
-                used = 0
-            threshold, position = bench.uniforms[np.uintp(used)] * total, 0
-            used += 1
-            for block in range(0, width, LANES):
-                position += count_below(load(bench.odds, place * width + block), threshold)
-            chosen = bench.class_at[np.uintp(position)]
-            if count >= HEAVY:
-                bench.tally[chosen] += 1
-            else:
-                sizes[chosen] += 1
-                for group in range(patterns.widths[pattern]):
-                    bench.cell_counts[patterns.cells[pattern, group], chosen] += 1
-        if count >= HEAVY:
-            for block in range(0, width, LANES):
-                tally = load(bench.tally, block)
-                store(bench.tally, block, 0)
-                store(sizes, block, load(sizes, block) + tally)
-                for group in range(patterns.widths[pattern]):
-                    start = patterns.cells[pattern, group] * width + block
-                    store(bench.cell_counts, start, load(bench.cell_counts, start) + tally)
-    return used
+def _pick(bench: Workbench, place: int, threshold: float, width: int) -> int:
+    position = 0
+    for block in range(0, width, LANES):
+        position += count_below(load(bench.odds, place * width + block), threshold)
+    return bench.class_at[np.uintp(position)]  # an unsigned index spares numba's check for a negative one
 
 
 @step
-def _gather_level_counts(patterns: Patterns, cell_counts: np.ndarray, level_counts: np.ndarray, width: int) -> None:
-    """Pass each cell's counts to its answer and up the tree, which leaves the cells at zero for the next sweep."""
+def _draw_one_each(cells: np.ndarray, bench: Workbench, streams: np.ndarray, width: int) -> None:
+    """Draw and count one respondent of each pattern in the tile."""
+    store(bench.thresholds, 0, uniform(streams) * load(bench.totals, 0))
+    for place in range(LANES):
+        bench.chosen[place] = _pick(bench, place, bench.thresholds[place], width)
+    for group in range(len(cells)):
+        increment(bench.cell_counts, load_cells(cells, group * LANES) * width + load(bench.chosen, 0))
+
+
+@step
+def _draw_many(cells: np.ndarray, place: int, count: int, bench: Workbench, streams: np.ndarray, width: int) -> None:
+    """Draw and count all the respondents of one pattern."""
+    for done in range(0, count, LANES):
+        batch = min(LANES, count - done)
+        store(bench.thresholds, 0, uniform(streams) * bench.totals[place])
+        for lane in range(batch):
+            bench.chosen[lane] = _pick(bench, place, bench.thresholds[lane], width)
+        for lane in range(batch):
+            bench.tally[np.uint32(bench.chosen[lane])] += 1
+    for block in range(0, width, LANES):
+        tally = load(bench.tally, block)
+        store(bench.tally, block, 0)
+        for group in range(len(cells)):
+            start = cells[group, place] * width + block
+            store(bench.cell_counts, start, load(bench.cell_counts, start) + tally)
+
+
+@step
+def _gather_counts(
+    patterns: Patterns, cell_counts: np.ndarray, sizes: np.ndarray, level_counts: np.ndarray, width: int
+) -> None:
+    """Pass each cell's counts to its answer and up its tree, which leaves the cells at zero for the next sweep."""
     for start in range(0, level_counts.size, LANES):
         store(level_counts, start, 0)
     for block in range(0, width, LANES):
-        for cell in range(len(cell_counts) - 1, 0, -1):
+        for cell in range(len(cell_counts) - 1, FIRST_ANSWER_CELL - 1, -1):
             counts = load(cell_counts, cell * width + block)
             store(cell_counts, cell * width + block, 0)
             parent, level = patterns.cell_parent[cell] * width + block, patterns.cell_level[cell] * width + block
             store(cell_counts, parent, load(cell_counts, parent) + counts)
             store(level_counts, level, load(level_counts, level) + counts)
-        store(cell_counts, block, 0)
+        store(sizes, block, load(cell_counts, EVERYONE * width + block))
+        store(cell_counts, EVERYONE * width + block, 0)
+        store(cell_counts, NOTHING * width + block, 0)

@@ -53,7 +53,11 @@ def run_chain(
         np.empty((schedule.draws, starts[-1], schedule.classes), np.float32),
         np.zeros(schedule.draws, np.int32),
     )
-    work = (patterns.cells.size + int(patterns.counts.sum()) + state.log_phi.size) * len(state.log_pi) // LANES
+    work = (
+        (int(patterns.groups.sum()) * LANES + int(patterns.counts.sum()) + state.log_phi.size)
+        * len(state.log_pi)
+        // LANES
+    )
     batch = max(1, _WORK_PER_BATCH // work)
     for done in range(0, schedule.sweeps, batch):
         report(done / schedule.sweeps)

@@ -89,6 +89,31 @@ def store(_: Any, array: Any, start: Any, value: Any) -> Any:
     return types.void(array, types.intp, value), generate
 
 
+@intrinsic
+def load_cells(_: Any, array: Any, start: Any) -> Any:
+    """Read 32 elements of a C-ordered uint16 array from the flat index `start` as integer lanes, unchecked."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
+        narrow = builder.load(builder.bitcast(first, ir.VectorType(ir.IntType(16), LANES).as_pointer()), align=2)
+        return builder.zext(narrow, INTS.vector)
+
+    return INTS(array, types.intp), generate
+
+
+@intrinsic
+def increment(_: Any, array: Any, indices: Any) -> Any:
+    """Add 1 to an int32 array at each of 32 flat indices, which may repeat, unchecked."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        for lane in range(LANES):
+            address = builder.gep(data, [builder.zext(builder.extract_element(values[1], _INT(lane)), ir.IntType(64))])
+            builder.store(builder.add(builder.load(address), _INT(1)), address)
+
+    return types.void(array, INTS), generate
+
+
 def _elementwise(operands: LanesType, result: Any, emit: Callable[..., Any]) -> Any:
     """Make an intrinsic of two operands, either of which may be a scalar."""
 
@@ -128,6 +153,7 @@ for _symbol, _lanes, _instruction in [
     (operator.truediv, FLOATS, "fdiv"),
     (operator.add, INTS, "add"),
     (operator.sub, INTS, "sub"),
+    (operator.mul, INTS, "mul"),
     (operator.xor, INTS, "xor"),
     (operator.lshift, INTS, "shl"),
     (operator.rshift, INTS, "lshr"),

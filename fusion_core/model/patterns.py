@@ -2,8 +2,9 @@
 
 Neighbouring questions form groups, and each combination of answers to a group is a *cell*. A sweep then works out
 each cell's likelihood once, and a respondent costs one look-up per group rather than one per question. Cells form
-a tree: a cell is its parent plus one more answer, and cell 0, the root, is no answer at all. Respondents with the
-same cells collapse to one pattern and a count.
+trees: a cell is its parent plus one more answer. The first group's root is EVERYONE, which brings in the class
+shares and collects the class sizes; the other groups' root is NOTHING. Respondents with the same cells collapse to
+one pattern and a count, and patterns are laid out in tiles of 32.
 """
 
 from collections.abc import Sequence
@@ -12,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fusion_core.model.compiling import kernel
+from fusion_core.model.lanes import LANES
 
-HEAVY = 6  # from this count up, a pattern is tallied once for all its respondents
+NOTHING, EVERYONE, FIRST_ANSWER_CELL = 0, 1, 2
+_HEAVY = 8  # from this count up, it pays to tally a pattern's respondents before counting its cells
 _MOST_CELLS = 2**16 - 1
 _CELLS_PER_GROUP = 128  # more spills the tables out of the first-level cache
 
@@ -32,21 +35,27 @@ class Records(NamedTuple):
 class Patterns(NamedTuple):
     cell_parent: np.ndarray  # [cells]; always smaller than the cell
     cell_level: np.ndarray  # [cells]; the row of phi that the cell adds to its parent
-    cells: np.ndarray  # [patterns, groups]; the first `widths[pattern]` are in use
-    widths: np.ndarray  # [patterns]
-    counts: np.ndarray  # [patterns]
+    cells: np.ndarray  # [tiles, groups, 32]; a pattern's cells come first, and NOTHING fills the rest
+    groups: np.ndarray  # [tiles]; how many groups the tile's patterns need
+    counts: np.ndarray  # [tiles, 32]
+    repeats: np.ndarray  # [tiles]; the count that all the tile's patterns share if it is small, else 0
 
 
 def pack(records: Sequence[Records], starts: np.ndarray) -> Patterns:
     """Pack records whose question j has the rows `starts[j]:starts[j + 1]` of phi."""
     answers = np.concatenate([part.answers[part.counts > 0] for part in records])
     counts = np.concatenate([part.counts[part.counts > 0] for part in records]).astype(np.int64)
-    limit = min(_CELLS_PER_GROUP, _MOST_CELLS // answers.shape[1], max(8, len(answers) // 24))
+    limit = min(_CELLS_PER_GROUP, _MOST_CELLS // answers.shape[1] - 1, max(8, len(answers) // 24))
     parent, level, by_group = _grow_cells(np.ascontiguousarray(answers.T), starts, limit)
-    cells, widths, counts = _collapse(by_group, counts)
-    # Equal neighbours make the sampler's loops predictable, which the processor rewards.
-    order = np.argsort(widths * np.uint16(HEAVY + 1) + np.minimum(counts, HEAVY).astype(np.uint16), kind="stable")
-    return Patterns(parent, level, cells[order], widths[order], counts[order])
+    cells, groups, counts = _collapse(by_group, counts)
+    # Like goes with like, so that nearly every tile has one count and wastes no group.
+    order = np.argsort(np.minimum(counts, _HEAVY).astype(np.uint16) * (cells.shape[1] + 1) + groups, kind="stable")
+    tiled = np.pad(order, (0, -len(order) % LANES), mode="edge" if len(order) else "empty").reshape(-1, LANES)
+    counts = counts[tiled]
+    counts.reshape(-1)[len(order) :] = 0
+    even = (counts == counts[:, :1]).all(axis=1) & (counts[:, 0] < _HEAVY)
+    cells = np.ascontiguousarray(cells[tiled].transpose(0, 2, 1))
+    return Patterns(parent, level, cells, groups[tiled].max(axis=1), counts, counts[:, 0] * even)
 
 
 @kernel
@@ -56,7 +65,8 @@ def _grow_cells(by_question: np.ndarray, starts: np.ndarray, limit: int) -> tupl
     parent = np.zeros(_MOST_CELLS + 1, np.int32)
     level = np.zeros(_MOST_CELLS + 1, np.int32)
     by_group = np.zeros((questions, rows), np.uint16)
-    group, first_cell, cells, question = 0, 1, 1, 0
+    by_group[0] = EVERYONE
+    group, first_cell, cells, question = 0, FIRST_ANSWER_CELL, FIRST_ANSWER_CELL, 0
     while question < questions:
         child = np.zeros((cells - first_cell + 1, starts[question + 1] - starts[question]), np.uint16)
         grown = cells
@@ -103,7 +113,7 @@ def _collapse(by_group: np.ndarray, row_counts: np.ndarray) -> tuple[np.ndarray,
             if same == width and widths[other] == width:
                 break
             slot = (slot + 1) % len(slots)
-        if width:
+        if width > 1 or by_group[0, row] != EVERYONE:
             if not slots[slot]:
                 widths[patterns], slots[slot] = width, patterns + 1
                 patterns += 1

@@ -43,7 +43,7 @@ def run_sweeps(
 ) -> None:
     """Run a sweep for each entry of `slots`, and keep its draw at that index unless it is negative."""
     for slot in slots:
-        _draw_phi(state, bench.uniforms)
+        _draw_phi(state, bench.thresholds)
         _draw_pi_and_alpha(state, rng)
         assign_classes(patterns, state.log_pi, state.log_phi, state.sizes, state.level_counts, bench, state.streams)
         if slot >= 0:

@@ -42,13 +42,13 @@ def slow_counts(records, starts, pi, phi):
 
 @pytest.mark.parametrize(
     ("classes", "questions", "most_levels"),
-    [(1, 3, 3), (5, 2, 2), (30, 12, 5), (32, 4, 100), (33, 8, 4), (100, 6, 3), (30, 300, 6)],
+    [(1, 3, 3), (5, 2, 2), (30, 12, 5), (32, 4, 100), (33, 8, 4), (100, 6, 3), (30, 300, 6), (8, 12, 100)],
 )
 def test_class_counts_match_the_slow_twin(classes, questions, most_levels):
     rng = np.random.default_rng(classes + questions)
     levels = rng.integers(2, most_levels + 1, questions)
     answers = np.where(rng.random((400, questions)) < 0.25, -1, rng.integers(levels, size=(400, questions)))
-    records = Records(answers.astype(np.int8), rng.choice([0, 1, 1, 1, 2, 9, 700], 400))
+    records = Records(answers.astype(np.int8), rng.choice([0, 1, 1, 1, 2, 9, 70], 400))
     starts, width = level_starts(levels), -(-classes // 32) * 32
     pi = rng.dirichlet(np.ones(classes))
     phi = np.vstack([rng.dirichlet(np.full(count, 1 + questions / 20), classes).T for count in levels])
