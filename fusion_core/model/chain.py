@@ -13,7 +13,6 @@ from fusion_core.model.posterior import Posterior, level_starts
 from fusion_core.model.sweep import NEVER, Kept, State, run_sweeps
 
 _WORK_PER_BATCH = 4_000_000  # look-ups between two reports: some hundredths of a second
-_STARTING_CLASSES = 12
 _SMALLEST_LOG2 = -100  # keeps stored probabilities positive and clear of denormal numbers
 
 
@@ -67,7 +66,10 @@ def run_chain(
 
 
 def _start(starts: np.ndarray, classes: int, rng: np.random.Generator) -> State:
-    """Start with no answers counted, so that the first sweep draws phi from its prior, and a few equal classes."""
+    """Start with no answers counted, so that the first sweep draws phi from its prior, and with equal classes.
+
+    The sampler empties a needless class far sooner than it opens a needed one, so all start in use.
+    """
     width = -(-classes // LANES) * LANES
     state = State(
         classes=classes,
@@ -81,6 +83,6 @@ def _start(starts: np.ndarray, classes: int, rng: np.random.Generator) -> State:
         streams=aligned_zeros((4 * LANES,), np.int32),
     )
     state.log_pi[classes:] = NEVER
-    state.sizes[:_STARTING_CLASSES] = 100
+    state.sizes[:classes] = 100
     state.streams[:] = new_streams(rng)
     return state

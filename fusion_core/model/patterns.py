@@ -105,6 +105,8 @@ def _collapse(by_group: np.ndarray, row_counts: np.ndarray) -> tuple[np.ndarray,
                 cells[patterns, width] = by_group[group, row]
                 digest = ((digest + by_group[group, row]) * 2654435761) & 0x7FFFFFFFFFFF
                 width += 1
+        for group in range(width, groups):  # the row before may have been a longer duplicate
+            cells[patterns, group] = NOTHING
         slot = digest % len(slots)
         while slots[slot]:
             other, same = slots[slot] - 1, 0
