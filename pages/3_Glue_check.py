@@ -13,10 +13,11 @@ with page(steps.GLUE_CHECK) as workspace:
             "questions explain every link between the two surveys."
         )
         link_to(steps.DATA, "Add glue")
+        link_to(steps.FUSE)
     else:
-        check = workspace.glue_check()
+        check = verdict.checked(workspace)
         lead(check.verdict)
         verdict.choice(workspace, check)
+        link_to(steps.FUSE)
         evidence.both_directions(study, check)
         evidence.demographics(workspace, study, check)
-    link_to(steps.FUSE)

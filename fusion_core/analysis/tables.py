@@ -113,7 +113,10 @@ def empty_audiences(table: pd.DataFrame) -> list[str]:
     return [f"{audience} in {segment}" if segment else audience for audience, segment in pairs]
 
 
-def _true_values(table: pd.DataFrame, truth: Truth, by: str | None) -> list[float]:
+def with_truth(table: pd.DataFrame, truth: Truth | None, by: str | None) -> pd.DataFrame:
+    """A `crosstab` with each cell's true value in ``truth``, if the truth is known."""
+    if truth is None:
+        return table
     known: dict[tuple[str, str], dict[tuple[str, ...], float]] = {}
     values = []
     for row in table.to_dict("records"):
@@ -125,7 +128,7 @@ def _true_values(table: pd.DataFrame, truth: Truth, by: str | None) -> list[floa
             known[target, audience] = dict(zip(cells, rows["truth"], strict=True))
         cell = (row["target_answer"], row["audience_answer"], row["segment"])[: len(given) + 1]
         values.append(known[target, audience].get(cell, np.nan))
-    return values
+    return table.assign(truth=values)
 
 
 def comparison(
@@ -137,8 +140,7 @@ def comparison(
 ) -> pd.DataFrame:
     """One target's `crosstab` under each named fit, stacked, with a ``fit`` column, and ``truth`` where it is known."""
     tables = [crosstab(fit, [target], audiences, by).assign(fit=name) for name, fit in fits.items()]
-    table = pd.concat(tables, ignore_index=True)
-    return table if truth is None else table.assign(truth=_true_values(table, truth, by))
+    return with_truth(pd.concat(tables, ignore_index=True), truth, by)
 
 
 def extremes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:

@@ -30,7 +30,8 @@ def styled(figure: go.Figure, height: int) -> go.Figure:
         hoverlabel={"bgcolor": "white", "bordercolor": GREY, "align": "left", "font": {"color": INK, "size": 14}},
         barcornerradius=3,
     )
-    axis = {"automargin": True, "gridcolor": RULE, "zeroline": False, "fixedrange": True, "title_font_color": MUTED}
+    axis = {"automargin": True, "gridcolor": RULE, "zeroline": False, "fixedrange": True, "ticks": ""}
+    axis["title"] = {"font": {"color": MUTED, "size": 14}, "standoff": 14}
     figure.update_xaxes(**axis)
     figure.update_yaxes(**axis)
     return figure

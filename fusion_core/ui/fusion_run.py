@@ -1,6 +1,7 @@
 """The job behind the Fuse button."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
@@ -39,7 +40,7 @@ def start_fusion(workspace: Workspace) -> Job:
         fit = fuse(study, **keywords, progress=lambda done: progress(first_part * done))
         without_glue = None
         if uses_glue:
-            ignoring = keywords | {"glue": "ignore", "construct_from": None, "glue_size": None}
+            ignoring: dict[str, Any] = keywords | {"glue": "ignore", "construct_from": None, "glue_size": None}
             without_glue = fuse(study, **ignoring, progress=lambda done: progress(first_part + (1 - first_part) * done))
         return Fusion(fit, diagnose(fit), without_glue, demo)
 

@@ -76,11 +76,16 @@ def bound(store: dict[str, Any], name: str, value: object) -> dict[str, Any]:
     return {"key": key, "on_change": lambda: store.update({name: st.session_state[key]})}
 
 
+def _as_option(stored: Any) -> Any:
+    """An option that is a tuple comes back from JSON as a list."""
+    return tuple(stored) if isinstance(stored, list) else stored
+
+
 def choose(
     label: str, options: Mapping[T, str], store: dict[str, Any], name: str, default: T | None = None, **style: Any
 ) -> T:
     """A drop-down of options and their labels. A remembered choice that is no longer on offer gives way."""
-    value = next(choice for choice in (store.get(name, default), default, *options) if choice in options)
+    value = next(choice for choice in (_as_option(store.get(name)), default, *options) if choice in options)
     st.selectbox(label, list(options), format_func=options.__getitem__, **bound(store, name, value), **style)
     return next(option for option in options if option == value)
 
@@ -90,7 +95,7 @@ def choose_many(
 ) -> list[T]:
     """Like `choose`, for several options."""
     remembered = store.get(name)
-    values = [choice for choice in remembered or [] if choice in options]
+    values = [choice for choice in map(_as_option, remembered or []) if choice in options]
     if not values and remembered != []:
         values = list(default)
     st.multiselect(label, list(options), format_func=options.__getitem__, **bound(store, name, values), **style)

@@ -23,7 +23,7 @@ def test_real_survey_from_upload_to_heatmap(visitor):
     visitor.sees("4 shared questions will link 3 from health_and_cover.csv with 4 from work_and_family.csv.")
     assert len(visitor.traces("widths")[0]["z"]) == 3
     visitor.click("Answers across files", role="tab")
-    assert [trace["name"] for trace in visitor.traces("compared-question")] == [d1.name, d2.name, glue.name]
+    assert [trace["name"].split()[0] for trace in visitor.traces("compared-question")] == [d1.name, d2.name, glue.name]
 
     visitor.go_to("Glue check")
     visitor.sees("Does the glue reproduce each survey?")
@@ -76,6 +76,8 @@ def test_a_demo_is_one_click_from_a_heatmap_and_belongs_to_one_visitor(new_visit
     visitor.visit()
     visitor.run_demo("books")
     assert len(visitor.ticks("heatmap", "y")) == 6
+    visitor.main.get_by_text("Show the truth").click()
+    visitor.sees("with the truth in brackets")
     visitor.click("Profile", role="tab")
     assert visitor.traces("profile")[-1]["name"] == "Truth"
 

@@ -1,4 +1,5 @@
 import math
+import re
 import tomllib
 from itertools import product
 from pathlib import Path
@@ -43,7 +44,7 @@ def test_empty_thin_and_assumed_cells_are_marked():
     table["base"], table["thin"], table["identified"] = [0, 9, 9], [True, True, True], [True, True, False]
     (panel,) = probability_heatmap(table).data
     assert math.isnan(panel.z[0][0])
-    assert list(panel.text[0]) == ["", "2%*", "3%†"]
+    assert [re.sub("<.*?>", "", text) for text in panel.text[0]] == ["", "2%*", "3%†"]
     assert "&lt;i&gt;empty<br>No respondent" in panel.customdata[0][0]
     assert "allow 0% to 90%" in panel.customdata[0][2]
 

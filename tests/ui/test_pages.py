@@ -99,6 +99,14 @@ def test_results_outlive_the_removal_of_a_survey(workspace, open_page):
     assert len(app.get("plotly_chart")) == 1
 
 
+def test_answers_restored_from_json_are_shown_and_unknown_ones_give_way(workspace, open_page):
+    fused(workspace)
+    workspace.choices.view |= {"answers d1": [["In good health", "No"], ["Gone", "Yes"]], "split": "Gone"}
+    app = open_page(steps.RESULTS)
+    assert not app.error
+    assert app.multiselect(key="choice answers d1").value == [("In good health", "No")]
+
+
 def test_an_unexpected_error_is_a_message_without_its_details(workspace, open_page, monkeypatch):
     monkeypatch.setattr(workspace, "glue_check", lambda: {}["inner"])
     message = said(open_page(steps.GLUE_CHECK).error)

@@ -1,10 +1,12 @@
 """Axes and hover text that the charts share."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from fusion_core.output.text import as_chart_label
 
+MOST_UPRIGHT = 10
 SHARE_AXIS = {"tickformat": ".0%", "rangemode": "tozero"}
 
 
@@ -12,6 +14,18 @@ def label_axis(labels: Iterable[object], width: int = 28, lines: int = 2) -> dic
     """An axis of labels at positions 0, 1, 2...: labels that look like numbers, or alike once cut, stay apart."""
     text = [as_chart_label(label, width, lines) for label in labels]
     return {"tickmode": "array", "tickvals": list(range(len(text))), "ticktext": text, "showgrid": False}
+
+
+def column_axis(labels: Iterable[object], across: int, side: str = "bottom") -> dict[str, Any]:
+    """A `label_axis` along a chart that is ``across`` labels wide: wrapped while they fit, and slanted beyond."""
+    if across <= MOST_UPRIGHT:
+        return label_axis(labels, 105 // across, 4) | {"tickangle": 0, "side": side}
+    # Leaning left, over the row labels, keeps the last one inside the figure.
+    return label_axis(labels, 34, 1) | {
+        "tickangle": 50 if side == "top" else -50,
+        "side": side,
+        "tickfont": {"size": 12},
+    }
 
 
 def hover_label(text: object) -> str:
@@ -27,6 +41,8 @@ def estimate_hover(row: Any) -> str:
         return "<br>".join([*lines, "No respondent is in this audience."])
     lines.append(f"<b>{row.estimate:.1%}</b> (95% interval {row.lower:.1%} to {row.upper:.1%})")
     lines.append(f"Base: {row.base:,} respondents; {row.glue_base:,} in the glue answered both")
+    if not math.isnan(getattr(row, "truth", math.nan)):
+        lines.append(f"Truth: {row.truth:.1%}")
     if not row.identified:
         lines.append(f"Rests on an assumption: the surveys allow {row.bound_lower:.0%} to {row.bound_upper:.0%}")
     return "<br>".join(lines)

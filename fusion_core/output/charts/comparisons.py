@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.output.charts.axes import SHARE_AXIS, estimate_hover, label_axis
+from fusion_core.output.charts.axes import MOST_UPRIGHT, SHARE_AXIS, column_axis, estimate_hover
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, GREY, INK, ORANGE, styled
 
@@ -44,10 +44,8 @@ def _finished(figure: go.Figure, table: pd.DataFrame, along: str) -> go.Figure:
             marker={"symbol": "diamond", "size": 12, "color": ORANGE, "line": {"color": "white", "width": 1}},
             hovertemplate="Truth: %{y:.1%}<extra></extra>",
         )
-    styled(figure, 400)
-    few = len(once) <= 10
-    figure.update_xaxes(**label_axis(once[along], 105 // len(once) if few else 30, 3 if few else 1))
-    figure.update_xaxes(range=[-0.5, len(once) - 0.5])
+    styled(figure, 380 if len(once) <= MOST_UPRIGHT else 520)
+    figure.update_xaxes(**column_axis(once[along], len(once)), range=[-0.5, len(once) - 0.5])
     figure.update_yaxes(**SHARE_AXIS, title_text=as_chart_label(table["target_label"].iloc[0], 45))
     return figure
 

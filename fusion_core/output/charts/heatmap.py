@@ -7,21 +7,40 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from fusion_core.output.charts.axes import estimate_hover, label_axis
+from fusion_core.errors import InputError
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, estimate_hover, label_axis
 from fusion_core.output.text import as_chart_label, percent
-from fusion_core.output.theme import SEQUENTIAL, styled
+from fusion_core.output.theme import INK, SEQUENTIAL, styled
 
+_WIDEST_BOUNDS = 50  # points, reached when both answers have a share of one half
+_MOST_CELLS = 12_000
 _COLUMNS_ACROSS = 15  # cells that fit side by side, with their numbers, at 1280 pixels
 
 
-def _cell_text(row: Any) -> str:
+def _legible(text: str, darkness: float) -> str:
+    """Colour a cell's text. Plotly's own choice is grey on mid blue, which a projector loses."""
+    return f'<span style="color:{"white" if darkness > 0.68 else INK}">{text}</span>'
+
+
+def _colour_bar(rows: int) -> dict[str, Any]:
+    length = min(240, max(90, 40 * rows))
+    return {"thickness": 12, "outlinewidth": 0, "lenmode": "pixels", "len": length, "y": 1, "yanchor": "top"}
+
+
+def _cell_text(row: Any, darkness: float) -> str:
     if row.base == 0:
         return ""
-    return percent(row.estimate) + ("†" if not row.identified else "*" if row.thin else "")
+    text = _legible(percent(row.estimate) + ("†" if not row.identified else "*" if row.thin else ""), darkness)
+    truth = getattr(row, "truth", math.nan)
+    return text if math.isnan(truth) else f"{text} {_legible(f'({percent(truth)})', darkness)}"
 
 
 def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     """Draw `tables.crosstab`: a row per target, a column per audience, a panel per segment, on one colour scale."""
+    if len(table) > _MOST_CELLS:
+        raise InputError(
+            f"This heatmap would have {len(table):,} cells, too many to draw. Choose fewer answers, or another split."
+        )
     targets, audiences, segments = (
         list(table[name].unique()) for name in ("target_label", "audience_label", "segment")
     )
@@ -29,8 +48,7 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     down = math.ceil(len(segments) / across)
     across = math.ceil(len(segments) / down)
     columns = across * len(audiences)
-    slanted = columns > 10
-    gap = 170 if slanted else 110
+    gap = 120 if columns <= MOST_UPRIGHT else 220
     height = down * (len(targets) * (46 if len(targets) <= 8 else 36) + gap) - 30
     figure = make_subplots(
         down,
@@ -42,11 +60,16 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
         if segments[0]
         else None,
     )
+    estimates = table["estimate"].where(table["base"] > 0)
+    lowest, highest = math.floor(table["estimate"].min() * 10) / 10, math.ceil(table["estimate"].max() * 10) / 10
+    span = max(highest - lowest, 0.1)
     cells = table.assign(
-        shown=table["estimate"].where(table["base"] > 0),
-        text=[_cell_text(row) for row in table.itertuples()],
+        shown=estimates,
+        text=[_cell_text(row, (row.estimate - lowest) / span) for row in table.itertuples()],
         hover=[estimate_hover(row) for row in table.itertuples()],
     )
+    if columns > _COLUMNS_ACROSS:
+        cells["text"] = cells["text"].str.replace("%", "")
     for number, segment in enumerate(segments):
         panel = cells[cells["segment"] == segment].pivot(index="target_label", columns="audience_label")
         shown, text, hover = (
@@ -57,7 +80,7 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
             text=text,
             customdata=hover,
             texttemplate="%{text}",
-            textfont={"size": 16 if columns <= 10 else 13 if columns <= 18 else 9},
+            textfont={"size": 16 if columns <= 10 else 13 if columns <= 22 else 11},
             hovertemplate="%{customdata}<extra></extra>",
             coloraxis="coloraxis",
             xgap=3,
@@ -65,15 +88,11 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
         )
         figure.add_trace(trace, row=number // across + 1, col=number % across + 1)
     styled(figure, height)
-    if slanted:
-        figure.update_xaxes(**label_axis(audiences, 30, 1), tickangle=-45)
-    else:
-        figure.update_xaxes(**label_axis(audiences, 105 // columns, 3), tickangle=0)
-    figure.update_xaxes(side="bottom" if segments[0] else "top")
+    figure.update_xaxes(**column_axis(audiences, columns, side="bottom" if segments[0] else "top"))
     figure.update_yaxes(**label_axis(targets, 32), autorange="reversed", ticklabelstandoff=8)
-    colour_bar = {"tickformat": ".0%", "thickness": 12, "outlinewidth": 0, "lenmode": "pixels", "y": 1}
-    colour_bar |= {"len": min(240, max(90, 46 * len(targets))), "yanchor": "top"}
-    figure.update_layout(coloraxis={"colorscale": SEQUENTIAL, "cmin": 0, "colorbar": colour_bar})
+    colour_bar = _colour_bar(len(targets)) | {"tickformat": ".0%"}
+    scale = {"colorscale": SEQUENTIAL, "cmin": lowest, "cmax": lowest + span}
+    figure.update_layout(coloraxis=scale | {"colorbar": colour_bar})
     return figure
 
 
@@ -85,17 +104,18 @@ def width_heatmap(widths: pd.DataFrame) -> go.Figure:
         go.Heatmap(
             z=points.to_numpy().tolist(),
             zmin=0,
+            zmax=_WIDEST_BOUNDS,
+            text=points.map(lambda width: _legible(f"{width:.0f}", width / _WIDEST_BOUNDS)).to_numpy().tolist(),
             colorscale=SEQUENTIAL,
-            texttemplate="%{z:.0f}" if len(columns) <= 30 else None,
+            texttemplate="%{text}" if len(columns) <= 30 else None,
             textfont={"size": 14},
             hovertemplate="The bounds are %{z:.1f} points apart<extra></extra>",
-            colorbar={"title": "Points", "thickness": 12, "outlinewidth": 0},
+            colorbar=_colour_bar(len(rows)) | {"ticksuffix": " points"},
             xgap=3,
             ygap=3,
         )
     )
-    styled(figure, 130 + 36 * len(rows))
-    figure.update_xaxes(**label_axis(columns, 18 if len(columns) <= 8 else 30, 2 if len(columns) <= 8 else 1))
-    figure.update_xaxes(side="top")
+    styled(figure, (120 if len(columns) <= MOST_UPRIGHT else 220) + 36 * len(rows))
+    figure.update_xaxes(**column_axis(columns, len(columns), side="top"))
     figure.update_yaxes(**label_axis(rows, 32), autorange="reversed", ticklabelstandoff=8)
     return figure

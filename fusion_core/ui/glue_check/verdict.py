@@ -21,9 +21,18 @@ GLUE_USES = {
 }
 
 
+def checked(workspace: Workspace) -> GlueCheck:
+    """The check. Making it redraws the page, so that the sidebar shows the step as done."""
+    if not workspace.glue_checked():
+        with st.spinner("Checking the glue against the surveys"):
+            workspace.glue_check()
+        st.rerun()
+    return workspace.glue_check()
+
+
 def _construction(workspace: Workspace, check: GlueCheck) -> None:
     store = workspace.choices.glue
-    first, second = workspace.uploads["d1"].name, workspace.uploads["d2"].name
+    first, second = f"{workspace.uploads['d1'].name} (B)", f"{workspace.uploads['d2'].name} (B′)"
     directions = {
         "d1_given_d2": f"The questions of {first}, given those of {second}",
         "d2_given_d1": f"The questions of {second}, given those of {first}",

@@ -7,22 +7,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import Truth, comparison, extremes
-from fusion_core.demos import DEMOS
+from fusion_core.analysis.tables import comparison, extremes
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.results.controls import cautions, choose_direction
-from fusion_core.ui.widgets import bound, chart, choose, csv_button, lead
+from fusion_core.ui.results.controls import cautions, choose_direction, choose_truth
+from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
-
-
-def _truth(workspace: Workspace, fusion: Fusion) -> Truth | None:
-    if fusion.demo is None:
-        return None
-    view = workspace.choices.view
-    shown = st.toggle("Show the truth, which is known for this demo", **bound(view, "truth", view.get("truth", True)))
-    return DEMOS[fusion.demo].truth if shown else None
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
@@ -55,7 +46,7 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
         audience = audience_side.choose_one("Among", workspace)
     with columns[3]:
         by = choose("Across", {name: labels[name] for name in study.shared}, workspace.choices.view, "across")
-    table = comparison(fusion.fits, target, [audience], by, _truth(workspace, fusion))
+    table = comparison(fusion.fits, target, [audience], by, choose_truth(workspace, fusion))
     with headline:
         _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
     _figure(table, profile_plot, "profile")
@@ -71,7 +62,7 @@ def bars(workspace: Workspace, fusion: Fusion) -> None:
     menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
     with menu, st.container(width=560):
         audiences = audience_side.choose_several("Audiences", workspace)
-    table = comparison(fusion.fits, target, audiences, truth=_truth(workspace, fusion))
+    table = comparison(fusion.fits, target, audiences, truth=choose_truth(workspace, fusion))
     with headline:
         _headline(table, "audience_label")
     _figure(table, audience_bars, "bars")

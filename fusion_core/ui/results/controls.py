@@ -6,10 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core import Study
-from fusion_core.analysis.tables import Answer, answer_labels, empty_audiences, every_answer, opening_answers
+from fusion_core.analysis.tables import Answer, Truth, answer_labels, empty_audiences, every_answer, opening_answers
+from fusion_core.demos import DEMOS
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown, percent
-from fusion_core.ui.widgets import choose, choose_many
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.widgets import bound, choose, choose_many
 from fusion_core.ui.workspace import Workspace
 
 
@@ -42,6 +44,15 @@ def choose_direction(workspace: Workspace, study: Study) -> tuple[Side, Side]:
     options = {"d2": f"{study.d2.name} (B′)", "d1": f"{study.d1.name} (B)"}
     chosen = choose("Audiences from", options, workspace.choices.view, "audiences from")
     return (first, second) if chosen == "d2" else (second, first)
+
+
+def choose_truth(workspace: Workspace, fusion: Fusion) -> Truth | None:
+    """For a demo, a switch that shows its truth. Returns the truth while the switch is on."""
+    if fusion.demo is None:
+        return None
+    view = workspace.choices.view
+    shown = st.toggle("Show the truth, which is known for this demo", **bound(view, "truth", view.get("truth", False)))
+    return DEMOS[fusion.demo].truth if shown else None
 
 
 def with_interval(row: pd.Series) -> str:

@@ -4,11 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab
+from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab, with_truth
 from fusion_core.output.charts.heatmap import probability_heatmap
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.results.controls import cautions, choose_direction, with_interval
+from fusion_core.ui.results.controls import cautions, choose_direction, choose_truth, with_interval
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
@@ -26,6 +26,15 @@ def _headline(table: pd.DataFrame) -> str:
     )
 
 
+def _caption(table: pd.DataFrame) -> str:
+    caption = "Each cell is the share of the column's audience who give the row's answer"
+    caption += ", with the truth in brackets." if "truth" in table else "."
+    caption += " Hover for its 95% interval and base."
+    if (table["thin"] & table["identified"]).any():
+        caption += f" \\* Fewer than {THIN_BASE} glue respondents."
+    return caption
+
+
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The heatmap, in either direction, with a panel per answer of a shared question if one is chosen."""
     study = fusion.fit.study
@@ -40,16 +49,17 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     with answers, st.popover("Choose answers", icon=":material/checklist:", width="stretch"), st.container(width=560):
         targets = target_side.choose_several("Rows", workspace)
         audiences = audience_side.choose_several("Columns (audiences)", workspace)
+    picture = st.container()
+    truth = choose_truth(workspace, fusion)
     table = workspace.derive(
-        "heatmap", (fusion, tuple(targets), tuple(audiences), by), lambda: crosstab(fusion.fit, targets, audiences, by)
+        "heatmap",
+        (fusion, tuple(targets), tuple(audiences), by, truth),
+        lambda: with_truth(crosstab(fusion.fit, targets, audiences, by), truth, by),
     )
     with headline:
         lead(_headline(table))
-    chart(probability_heatmap(table), "heatmap")
-    thin = f" \\* Fewer than {THIN_BASE} glue respondents." if (table["thin"] & table["identified"]).any() else ""
-    st.caption(
-        "Each cell is the share of the column's audience who give the row's answer. "
-        f"Hover for its 95% interval and base.{thin}"
-    )
-    cautions(table)
+    with picture:
+        chart(probability_heatmap(table), "heatmap")
+        st.caption(_caption(table))
+        cautions(table)
     csv_button(table, "heatmap.csv")

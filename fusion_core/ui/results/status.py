@@ -34,6 +34,6 @@ def show(workspace: Workspace) -> Fusion | None:
             fuse_button(workspace, "Fuse again", type="primary")
     elif not (fusion.diagnosis.converged and fusion.diagnosis.enough_classes):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.badge("This run needs a rerun before you rely on it", icon=":material/warning:", color="orange")
+            st.badge("Rerun this before you rely on it", icon=":material/warning:", color="orange")
             st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
     return fusion

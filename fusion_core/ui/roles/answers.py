@@ -7,6 +7,8 @@ from fusion_core.output.theme import FILE_COLOURS
 from fusion_core.ui.widgets import chart, choose
 from fusion_core.ui.workspace import Workspace
 
+_SHORT_NAMES = {"d1": "D1", "d2": "D2", "glue": "glue"}
+
 
 def answers_chart(workspace: Workspace, study: Study, questions: list[str], name: str) -> None:
     """A choice of question, and its answer shares in each file that asked it."""
@@ -14,7 +16,8 @@ def answers_chart(workspace: Workspace, study: Study, questions: list[str], name
     options = {question: labels[question] for question in questions}
     shares = answers_across_files(study, choose("Question", options, workspace.choices.view, name, width=420))
     colours = [FILE_COLOURS[slot] for slot in shares.columns]
-    chart(share_bars(shares.rename(columns=lambda slot: workspace.uploads[slot].name), colours), name)
+    files = {slot: f"{upload.name} ({_SHORT_NAMES[slot]})" for slot, upload in workspace.uploads.items()}
+    chart(share_bars(shares.rename(columns=files), colours), name)
 
 
 def show(workspace: Workspace, study: Study) -> None:
