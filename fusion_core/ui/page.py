@@ -17,7 +17,7 @@ from fusion_core.ui.workspace import Workspace
 _ICONS = {
     "to do": "radio_button_unchecked",
     "done": "check_circle",
-    "needs attention": "error",
+    "needs a fix": "error",
     "running": "pending",
     "out of date": "history",
 }
@@ -53,7 +53,7 @@ def _sidebar(workspace: Workspace) -> None:
     st.page_link(HOME.script, label=HOME.title, icon=":material/home:")
     for number, step in enumerate(STEPS, start=1):
         status = step.status(workspace)
-        remark = "" if status in ("to do", "done") else f" :small[({status})]"
+        remark = "" if status in ("to do", "done") else f" ({status})"
         st.page_link(step.script, label=f"{number} · {step.title}{remark}", icon=f":material/{_ICONS[status]}:")
     for job in workspace.active_jobs():
         job_progress(job)
@@ -63,7 +63,7 @@ def _sidebar(workspace: Workspace) -> None:
 @contextmanager
 def page(step: Step) -> Iterator[Workspace]:
     """Set up a page, draw the steps, give the visitor's workspace, and show any error as a message."""
-    st.set_page_config(f"{step.title} · gluefuse", page_icon=_ICON, layout="wide", initial_sidebar_state=230)
+    st.set_page_config(f"{step.title} · gluefuse", page_icon=_ICON, layout="wide", initial_sidebar_state=256)
     st.html(Path(__file__).with_name("style.css"))
     start_warmup()
     workspace = current_workspace()

@@ -8,7 +8,7 @@ from fusion_core import InputError, Study
 from fusion_core.ui.fusion_run import MAIN, is_fusing
 from fusion_core.ui.workspace import SLOTS, Workspace
 
-Status = Literal["to do", "done", "needs attention", "running", "out of date"]
+Status = Literal["to do", "done", "needs a fix", "running", "out of date"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def _roles_status(workspace: Workspace) -> Status:
     try:
         workspace.study()
     except InputError:
-        return "needs attention"
+        return "needs a fix"
     return "done"
 
 

@@ -41,7 +41,7 @@ def test_no_shared_question_is_explained_wherever_it_matters(workspace, open_pag
     replace(workspace, "d2", lambda data: data[["Education", "Married"]])
     assert "share" in said(open_page(steps.ROLES).error)
     assert "share" in said(open_page(steps.FUSE).info)
-    assert steps.ROLES.status(workspace) == "needs attention"
+    assert steps.ROLES.status(workspace) == "needs a fix"
     assert len(workspace.uploads) == 3
 
 

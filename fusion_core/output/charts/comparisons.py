@@ -45,7 +45,8 @@ def _finished(figure: go.Figure, table: pd.DataFrame, along: str) -> go.Figure:
             hovertemplate="Truth: %{y:.1%}<extra></extra>",
         )
     styled(figure, 380 if len(once) <= MOST_UPRIGHT else 520)
-    figure.update_xaxes(**column_axis(once[along], len(once)), range=[-0.5, len(once) - 0.5])
+    labels = once[along].where(once["identified"], once[along] + " †")
+    figure.update_xaxes(**column_axis(labels, len(once)), range=[-0.5, len(once) - 0.5])
     figure.update_yaxes(**SHARE_AXIS, title_text=as_chart_label(table["target_label"].iloc[0], 45))
     return figure
 

@@ -19,7 +19,7 @@ _COLUMNS_ACROSS = 15  # cells that fit side by side, with their numbers, at 1280
 
 def _legible(text: str, darkness: float) -> str:
     """Colour a cell's text. Plotly's own choice is grey on mid blue, which a projector loses."""
-    return f'<span style="color:{"white" if darkness > 0.68 else INK}">{text}</span>'
+    return f'<span style="color:{"white" if darkness > 0.64 else INK}">{text}</span>'
 
 
 def _colour_bar(rows: int) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def _cell_text(row: Any, darkness: float) -> str:
         return ""
     text = _legible(percent(row.estimate) + ("†" if not row.identified else "*" if row.thin else ""), darkness)
     truth = getattr(row, "truth", math.nan)
-    return text if math.isnan(truth) else f"{text} {_legible(f'({percent(truth)})', darkness)}"
+    return text if math.isnan(truth) else f"{text}<br>{_legible(f'({percent(truth)})', darkness)}"
 
 
 def probability_heatmap(table: pd.DataFrame) -> go.Figure:
@@ -49,7 +49,7 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     across = math.ceil(len(segments) / down)
     columns = across * len(audiences)
     gap = 120 if columns <= MOST_UPRIGHT else 220
-    height = down * (len(targets) * (46 if len(targets) <= 8 else 36) + gap) - 30
+    height = down * (len(targets) * (46 if len(targets) <= 8 or "truth" in table else 36) + gap) - 30
     figure = make_subplots(
         down,
         across,

@@ -11,6 +11,9 @@ from fusion_core.ui.workspace import ROLE_NEEDS, Workspace
 def summary(workspace: Workspace) -> None:
     """Say how many questions have each role."""
     count = {role: len(names) for role, names in workspace.roles().items()}
+    if not all(count.values()):
+        lead("Each of the three lists needs at least one question.")
+        return
     lead(
         f"{counted(count['shared'], 'shared question')} will link {count['only_d1']:,} from "
         f"{workspace.uploads['d1'].name} with {count['only_d2']:,} from {workspace.uploads['d2'].name}."
