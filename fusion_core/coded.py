@@ -41,7 +41,8 @@ class Coded:
 
     def survey_shares(self, question: int) -> np.ndarray:
         """A question's answer shares in the two surveys together."""
-        return shares(sum(rows.totals(question, self.levels[question]) for rows in (self.d1, self.d2)))
+        levels = self.levels[question]
+        return shares(self.d1.totals(question, levels) + self.d2.totals(question, levels))
 
     def asked_by_glue(self, questions: range) -> list[int]:
         return [] if self.glue is None else [q for q in questions if self.glue.answered(q).any()]
