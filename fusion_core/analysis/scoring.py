@@ -133,7 +133,7 @@ def score(
         compare(estimator, population, [audience, segment, target])
         for (target, audience), segment in product(pairs, segments)
     )
-    figures = {}
+    figures: dict[str, float] = {}
     for kind, tables in (("pair", by_pair), ("segment", by_segment)):
         means = pd.DataFrame(map(_figures, tables), columns=["error", "coverage", "width"], dtype=float).mean()
         figures |= {f"{kind}_{name}": float(value) for name, value in means.items()}

@@ -56,6 +56,9 @@ GLUE_CHECK = Step("Glue check", "pages/3_Glue_check.py", _check_status)
 FUSE = Step("Fuse", "pages/4_Fuse.py", _fuse_status)
 RESULTS = Step("Results", "pages/5_Results.py", _results_status)
 STEPS = [DATA, ROLES, GLUE_CHECK, FUSE, RESULTS]
+SPLIT_TEST = Step("Split test", "pages/8_Split_test.py", lambda _: "to do")
+TOOLS = [SPLIT_TEST]
+"""Pages that stand apart from the numbered steps."""
 
 
 class TooEarlyError(Exception):

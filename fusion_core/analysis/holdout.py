@@ -1,0 +1,105 @@
+"""Does the glue help to predict real people whom the model has not seen?"""
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.scoring import spread_draws
+from fusion_core.analysis.variants import refit, refit_without_glue, vary_glue
+from fusion_core.errors import InputError
+from fusion_core.fusion import Fit
+from fusion_core.model.running import Progress, part_of
+from fusion_core.settings import whole_number
+from fusion_core.study import Study
+
+FOLDS = 3
+FEWEST_PEOPLE = 30
+_MOST_PEOPLE = 6000  # more would lengthen the run and barely narrow the interval
+_MOST_DRAWS = 200
+
+
+def hold_out(fit: Fit, folds: int = FOLDS, progress: Progress | None = None) -> pd.DataFrame:
+    """Predict glue respondents' answers to each survey's own questions from their other answers.
+
+    The glue is cut into `folds` parts, and each part is predicted by a refit that never saw it.
+
+    Returns
+    -------
+    DataFrame
+        A row for all answers (``scope`` "all"), for each survey's ("survey") and for each question ("question"),
+        with its ``label`` and ``people``. ``with_glue`` and ``without_glue`` are the log score as a chance: the
+        weighted geometric mean of the probability given to the real answer. ``gain`` is their ratio minus 1,
+        ``lower`` and ``upper`` are its 95% interval, and ``verdict`` is "helps", "hurts" or "unclear".
+    """
+    study, glue = fit.study, fit.study.glue
+    if glue is None or fit.settings.glue == "ignore":
+        raise InputError("This fit used no glue, so there is nobody to hold out. Fuse with glue first.")
+    whole_number("folds", folds, 2)
+    sides = study.coded.only_d1, study.coded.only_d2
+    linking = np.flatnonzero(np.all([np.any([glue.answered(q) for q in side], axis=0) for side in sides], axis=0))
+    if len(linking) < max(FEWEST_PEOPLE, folds):
+        raise InputError(
+            f"Only {len(linking):,} people in {glue.name} answered questions of both surveys, and this test needs "
+            f"{max(FEWEST_PEOPLE, folds)}. Collect more glue."
+        )
+    people = np.random.default_rng(fit.settings.seed).permutation(linking)[:_MOST_PEOPLE]
+    answers = glue.answers[people]
+    stages = [part_of(progress, stage / (folds + 1), (stage + 1) / (folds + 1)) for stage in range(folds + 1)]
+    without_glue = log_chances(refit_without_glue(fit, stages[0]), answers)
+    with_glue = np.empty_like(without_glue)
+    for fold in range(folds):
+        others = vary_glue(study, rows=np.delete(np.arange(len(glue)), people[fold::folds]))
+        with_glue[fold::folds] = log_chances(refit(fit, others, stages[fold + 1]), answers[fold::folds])
+    return _summary(study, with_glue, without_glue, glue.weights[people])
+
+
+def log_chances(fit: Fit, answers: np.ndarray) -> np.ndarray:
+    """The log probability of each B given a row's A and B', and of each B' given its A and B; elsewhere NaN."""
+    posterior, coded = fit.posterior, fit.study.coded
+    draws, chances = spread_draws(posterior, _MOST_DRAWS), np.zeros(answers.shape)
+    for side in (coded.only_d1, coded.only_d2):
+        known = answers.copy()
+        known[:, side] = -1
+        asked = [question for question in side if (answers[:, question] >= 0).any()]
+        for draw in draws:
+            membership = posterior.row_membership(draw, known)
+            for question in asked:
+                chances[:, question] += (membership * posterior.chances(question)[draw, answers[:, question]]).sum(1)
+    logs = np.log(np.maximum(chances / len(draws), np.finfo(np.float32).tiny))
+    logs[:, coded.shared] = np.nan
+    return np.where(answers >= 0, logs, np.nan)
+
+
+def _summary(study: Study, with_glue: np.ndarray, without_glue: np.ndarray, weights: np.ndarray) -> pd.DataFrame:
+    first, second = list(study.coded.only_d1), list(study.coded.only_d2)
+    labels = list(question_labels(study).values())
+    groups = [
+        ("all", "All answers", first + second),
+        ("survey", f"Questions of {study.d1.name}", first),
+        ("survey", f"Questions of {study.d2.name}", second),
+        *(("question", labels[question], [question]) for question in first + second),
+    ]
+    return pd.DataFrame(
+        {"scope": scope, "label": label} | _gain(with_glue[:, questions], without_glue[:, questions], weights)
+        for scope, label, questions in groups
+        if (~np.isnan(with_glue[:, questions])).any(axis=1).sum() > 1
+    )
+
+
+def _gain(with_glue: np.ndarray, without_glue: np.ndarray, weights: np.ndarray) -> dict[str, object]:
+    """The standard error is over people, since one person's answers are related."""
+    counted = weights * (~np.isnan(with_glue)).sum(axis=1)
+    ours, theirs = (weights * np.nansum(logs, axis=1) / counted.sum() for logs in (with_glue, without_glue))
+    gain, people = (ours - theirs).sum(), int((counted > 0).sum())
+    residuals = ours - theirs - gain * counted / counted.sum()
+    margin = 1.96 * np.sqrt(np.square(residuals).sum() * people / (people - 1))
+    clear = people >= FEWEST_PEOPLE and abs(gain) > margin
+    return {
+        "people": people,
+        "with_glue": np.exp(ours.sum()),
+        "without_glue": np.exp(theirs.sum()),
+        "gain": np.expm1(gain),
+        "lower": np.expm1(gain - margin),
+        "upper": np.expm1(gain + margin),
+        "verdict": "unclear" if not clear else "helps" if gain > 0 else "hurts",
+    }

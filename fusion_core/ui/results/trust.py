@@ -1,0 +1,124 @@
+"""Can I trust this? Three checks of the user's own fit."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core.analysis.holdout import FOLDS, hold_out
+from fusion_core.analysis.trust import alternatives, distances, margins, widest_gap
+from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
+from fusion_core.output.text import duration
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.page import guarded, link_to
+from fusion_core.ui.progress import job_panel
+from fusion_core.ui.results.controls import choose_direction
+from fusion_core.ui.steps import SPLIT_TEST
+from fusion_core.ui.widgets import chart, csv_button, heading, lead
+from fusion_core.ui.workspace import Workspace
+
+HOLD_OUT = "hold-out"
+_VERDICTS = {
+    "helps": "The glue improves predictions for people the model never saw.",
+    "unclear": "This test cannot tell whether the glue improves predictions.",
+    "hurts": "The glue makes predictions worse, so treat the links with care.",
+}
+
+
+def _margins_sentence(table: pd.DataFrame) -> str:
+    row = widest_gap(table)
+    if row["agrees"]:
+        return f"The fused shares match each survey's own within chance, and within {100 * abs(row['gap']):.1f} points."
+    return (
+        f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
+        f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
+    )
+
+
+def _margins(table: pd.DataFrame) -> None:
+    if not table["agrees"].all():
+        st.warning(
+            "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
+            "question, it can mean that the glue is pulling the fit: try raking it, on the Glue check page.",
+            icon=":material/warning:",
+        )
+    with st.expander("Fused shares beside each survey's own", expanded=not table["agrees"].all()):
+        chart(margins_plot(table), "margins")
+        st.caption(
+            "The surveys' shares use their weights, and the lines are 95% intervals. A long list is cut to the "
+            "widest gaps. Matching shares are needed, but cannot show that the links between the surveys are right."
+        )
+        csv_button(table, "margins.csv")
+
+
+def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
+    fit, job = fusion.fit, workspace.jobs.get(HOLD_OUT)
+    heading("Does the glue help to predict real people?")
+    if fit.settings.glue == "ignore":
+        st.info("This fit used no glue, so nothing can test its links between the surveys.", icon=":material/info:")
+        return
+    running = job is not None and job.active  # asked first, so that a run that ends now is not mistaken for none
+    tested, table = workspace.results[HOLD_OUT].value if HOLD_OUT in workspace.results else (None, None)
+    if tested is not fit or table is None:
+        st.caption(
+            f"The test hides a part of the glue, fuses again, and predicts the hidden people's answers, {FOLDS} times "
+            f"over. It takes about {duration((FOLDS + 1) * fit.seconds)}."
+        )
+        if not running and st.button("Run the hold-out test", type="primary", icon=":material/play_arrow:"):
+            workspace.start(HOLD_OUT, "Hold-out test", lambda progress: (fit, hold_out(fit, progress=progress)))
+            st.rerun()
+        job_panel(job, HOLD_OUT)
+        return
+    overall = table.iloc[0]
+    lead(
+        f"{_VERDICTS[overall['verdict']]} Their real answers got a typical chance of {overall['with_glue']:.1%} with "
+        f"glue and {overall['without_glue']:.1%} without: a relative change of {overall['gain']:+.1%} (95% interval "
+        f"{overall['lower']:+.1%} to {overall['upper']:+.1%})."
+    )
+    chart(holdout_plot(table), "holdout")
+    st.caption(
+        f"Each of {overall['people']:,} glue respondents was predicted, from their shared answers and the other "
+        "survey's questions, by a fit that left them out. Individuals are hard to predict, so a small gain can go "
+        "with large lifts in a table. The test speaks for people like the glue's: it cannot show that the glue is "
+        "representative."
+    )
+    csv_button(table, "hold_out.csv")
+
+
+def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
+    heading("What would other methods say?")
+    headline, columns = st.container(), st.columns([3, 3, 2], vertical_alignment="bottom")
+    with columns[0]:
+        target_side, audience_side = choose_direction(workspace, fusion.fit.study)
+    with columns[1]:
+        target = target_side.choose_one("Share who answer", workspace)
+    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
+    with menu, st.container(width=560):
+        audiences = audience_side.choose_several("Audiences", workspace)
+    table = workspace.derive(
+        "alternatives",
+        (fusion, target, tuple(audiences)),
+        lambda: alternatives(fusion.fit, target, audiences, fusion.without_glue),
+    )
+    if gaps := distances(table):
+        listing = "; ".join(f"{method.lower()}, {gap:.1f} points" for method, gap in gaps.items())
+        with headline:
+            lead(f"Average distance from the fused shares: {listing}.")
+    chart(alternatives_plot(table), "alternatives")
+    st.caption(
+        "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
+        "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching, "
+        "like the fit without glue, assumes that the shared questions explain the whole link."
+    )
+    csv_button(table, "methods.csv")
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """The margins, the hold-out test, and the same table by other methods."""
+    table = workspace.derive("margins", fusion, partial(margins, fusion.fit))
+    lead(_margins_sentence(table))
+    _margins(table)
+    for section in (_hold_out, _alternatives):
+        with guarded():
+            section(workspace, fusion)
+    link_to(SPLIT_TEST, "Test the method on a complete survey")
