@@ -45,7 +45,7 @@ def hold_out(fit: Fit, folds: int = FOLDS, progress: Progress | None = None) -> 
     people = np.random.default_rng(fit.settings.seed).permutation(linking)[:_MOST_PEOPLE]
     answers = glue.answers[people]
     stages = [part_of(progress, stage / (folds + 1), (stage + 1) / (folds + 1)) for stage in range(folds + 1)]
-    without_glue = log_chances(refit_without_glue(fit, stages[0]), answers)
+    without_glue = _best_without_glue(refit_without_glue(fit, stages[0]), answers, glue.weights[people])
     with_glue = np.empty_like(without_glue)
     for fold in range(folds):
         others = vary_glue(study, rows=np.delete(np.arange(len(glue)), people[fold::folds]))
@@ -53,13 +53,19 @@ def hold_out(fit: Fit, folds: int = FOLDS, progress: Progress | None = None) -> 
     return _summary(study, with_glue, without_glue, glue.weights[people])
 
 
-def log_chances(fit: Fit, answers: np.ndarray) -> np.ndarray:
+def _best_without_glue(fit: Fit, answers: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A fit without glue can make up links, and any glue would beat those. So it may predict from A alone instead."""
+    options = [log_chances(fit, answers, shared_only) for shared_only in (False, True)]
+    return max(options, key=lambda logs: float(weights @ np.nansum(logs, axis=1)))
+
+
+def log_chances(fit: Fit, answers: np.ndarray, shared_only: bool = False) -> np.ndarray:
     """The log probability of each B given a row's A and B', and of each B' given its A and B; elsewhere NaN."""
     posterior, coded = fit.posterior, fit.study.coded
     draws, chances = spread_draws(posterior, _MOST_DRAWS), np.zeros(answers.shape)
     for side in (coded.only_d1, coded.only_d2):
         known = answers.copy()
-        known[:, side] = -1
+        known[:, [*coded.only_d1, *coded.only_d2] if shared_only else side] = -1
         asked = [question for question in side if (answers[:, question] >= 0).any()]
         for draw in draws:
             membership = posterior.row_membership(draw, known)

@@ -152,12 +152,12 @@ def run_split_test(split: Split, progress: Progress | None = None, **settings: A
         if method in fits:
             posterior, estimator = fits[method].posterior, scoring.fit_estimator(fits[method])
             files = list(fits[method].iter_completed_codes(min(_FILES, len(posterior.class_shares))))
-            distances = [scoring.posterior_hellinger(posterior, truth, table).mean() for table in tables]
         else:
             estimator = scoring.matching_estimator(matching)
             files = list(matching.iter_completed_codes(_FILES, fit.settings.seed))
-            weighted = (Rows(file, matching.rows.weights) for file in files)
-            distances = [scoring.file_hellinger(file, truth, table) for file in weighted for table in tables]
+        # Files for every method: a posterior draw would pay for noise that matching, which keeps real answers, avoids.
+        weighted = (Rows(file, matching.rows.weights) for file in files)
+        distances = [scoring.file_hellinger(file, truth, table) for file in weighted for table in tables]
         joint = {"hellinger": np.mean(distances), "misplaced": scoring.count_misplaced(files, fused_people, tables)}
         scores.append({"method": method, **scoring.score(estimator, truth, pairs, segments), **joint})
         cells += [_cells(study, estimator, truth, *pair).assign(method=method) for pair in pairs]

@@ -10,15 +10,14 @@ def fused(d1, d2, glue):
     return fc.fuse(fc.Study(d1, d2, glue), glue="append", **planted.QUICK)
 
 
-def test_glue_with_a_link_gains_far_more_than_glue_without_one():
+def test_glue_with_a_link_helps_and_glue_without_one_does_not():
     d1, d2, glue = planted.files()
     overall = holdout.hold_out(fused(d1, d2, glue)).iloc[0]
     assert (overall["verdict"], overall["people"]) == ("helps", 1000)
     unlinked = glue.copy()
     for _, cell in glue.groupby(planted.SHARED):
         unlinked.loc[cell.index, planted.ONLY_D2] = np.roll(cell[planted.ONLY_D2].to_numpy(), 1, axis=0)
-    # Even this glue can gain a little, by ruling out links that the fit without glue makes up.
-    assert holdout.hold_out(fused(d1, d2, unlinked)).iloc[0]["gain"] < overall["gain"] / 4
+    assert holdout.hold_out(fused(d1, d2, unlinked)).iloc[0]["verdict"] != "helps"
 
 
 def test_nobody_is_predicted_by_a_fit_that_saw_them(monkeypatch):
@@ -27,8 +26,8 @@ def test_nobody_is_predicted_by_a_fit_that_saw_them(monkeypatch):
     monkeypatch.setattr(holdout, "log_chances", lambda *call: calls.append(call) or predict(*call))
     holdout.hold_out(fit)
     assert calls[0][0].study.glue is None
-    assert [len(answers) for _, answers in calls] == [90, 30, 30, 30]
-    for refit, answers in calls[1:]:
+    assert [len(answers) for _, answers, *_ in calls] == [90, 90, 30, 30, 30]
+    for refit, answers in calls[2:]:
         together = np.concatenate([refit.study.glue.answers, answers])
         assert sorted(together.tolist()) == sorted(fit.study.glue.answers.tolist())
 

@@ -6,6 +6,7 @@ from scipy.stats import binomtest
 import fusion_core as fc
 from fusion_core.analysis import trust
 from fusion_core.analysis.variants import refit_without_glue, vary_glue
+from fusion_core.output.charts.trust import alternatives_plot
 from tests import planted
 
 TARGET, AUDIENCE = ("library", "Yes"), ("christie", "Read")
@@ -44,6 +45,14 @@ def test_only_methods_with_glue_find_the_planted_link(fit):
     readers = planted.files()[2].query("christie == 'Read'")
     wilson = binomtest(int((readers["library"] == "Yes").sum()), len(readers)).proportion_ci(method="wilson")
     assert list(table.loc[trust.GLUE_ALONE, ["lower", "upper"]]) == pytest.approx(list(wilson), abs=1e-4)
+
+
+def test_a_pair_that_the_glue_never_saw_shows_bounds_and_no_glue_estimate():
+    d1, d2, glue = planted.files(size=200, glue_size=100)
+    fit = fc.fuse(fc.Study(d1, d2, glue.drop(columns="library")), glue="append", **planted.QUICK)
+    table = trust.alternatives(fit, TARGET, [AUDIENCE])
+    assert list(table["range"]) == ["bounds", "none", "none"]
+    assert [len(trace.x) for trace in alternatives_plot(table).data] == [1, 0, 1]
 
 
 def test_a_variant_equals_the_study_built_afresh_and_leaves_the_original():

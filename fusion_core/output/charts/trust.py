@@ -21,7 +21,7 @@ _VERDICTS = {
     "unclear": ("Within chance", MUTED, "circle-open"),
     "hurts": ("Glue hurts", ORANGE, "diamond"),
 }
-_MOST_LINES = 30
+_MOST_LINES = 40
 
 
 def _dots(rows: pd.DataFrame, value: str, y: Any, hover: list[str], **marker: Any) -> go.Scatter:
@@ -104,7 +104,7 @@ def alternatives_plot(table: pd.DataFrame) -> go.Figure:
     methods, figure = list(table["method"].unique()), go.Figure()
     for number, method in enumerate(methods):
         rows, marker = table[table["method"] == method].dropna(subset="estimate"), METHOD_MARKERS[method]
-        y = rows["audience_label"].map(line) + (number - (len(methods) - 1) / 2) * 0.2
+        y = [line[label] + (number - (len(methods) - 1) / 2) * 0.2 for label in rows["audience_label"]]
         dots = _dots(rows, "estimate", y, [_method_hover(row) for row in rows.itertuples()], **marker)
         whiskers = None if method == MATCHING else _whiskers(rows, "estimate", marker["color"])
         figure.add_trace(dots.update(name=method, error_x=whiskers))

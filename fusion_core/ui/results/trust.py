@@ -28,7 +28,7 @@ _VERDICTS = {
 def _margins_sentence(table: pd.DataFrame) -> str:
     row = widest_gap(table)
     if row["agrees"]:
-        return f"The fused shares match each survey's own within chance, and within {100 * abs(row['gap']):.1f} points."
+        return f"The fused shares match each survey's own: the widest gap is {100 * abs(row['gap']):.1f} points."
     return (
         f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
         f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
@@ -78,9 +78,9 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
     chart(holdout_plot(table), "holdout")
     st.caption(
         f"Each of {overall['people']:,} glue respondents was predicted, from their shared answers and the other "
-        "survey's questions, by a fit that left them out. Individuals are hard to predict, so a small gain can go "
-        "with large lifts in a table. The test speaks for people like the glue's: it cannot show that the glue is "
-        "representative."
+        "survey's questions, by a fit that left them out. Without glue, the shared answers alone are used if that "
+        "scores better. Individuals are hard to predict, so a small gain can go with large lifts in a table. The "
+        "test speaks for people like the glue's: it cannot show that the glue is representative."
     )
     csv_button(table, "hold_out.csv")
 

@@ -41,8 +41,8 @@ def show(test: SplitTest) -> None:
     fused, unglued, matched = (worded[method] for method in (FUSED, NO_GLUE, MATCHING))
     lead(
         f"With glue, the fused tables are off by {fused['pair_error']} points and keep {fused['lift_kept']} of the "
-        f"true lift, against {unglued['pair_error']} and {unglued['lift_kept']} without glue, and "
-        f"{matched['pair_error']} and {matched['lift_kept']} for exact matching."
+        f"true lift. Without glue they are off by {unglued['pair_error']} and keep {unglued['lift_kept']}; exact "
+        f"matching is off by {matched['pair_error']} and keeps {matched['lift_kept']}."
     )
     chart(lift_plot(test.cells), "lift")
     first, second, glue = test.sizes

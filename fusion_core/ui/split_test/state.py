@@ -7,6 +7,7 @@ from typing import Any
 from fusion_core import read_survey
 from fusion_core.analysis import split
 from fusion_core.demos import health
+from fusion_core.roles import looks_like_weight
 from fusion_core.surveys.survey import Survey
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Result, Upload, Workspace
@@ -38,7 +39,10 @@ def use_upload(workspace: Workspace, upload: Upload, roles: dict[str, list[str]]
     survey = read_survey(io.BytesIO(upload.content), name=upload.name)
     split.largest_glue(survey)
     questions = split.usable_questions(survey)
-    choices = {f"split {role}": names for role, names in (roles or split.opening_roles(questions)).items()}
+    roles = roles or split.opening_roles(questions)
+    choices: dict[str, Any] = {f"split {role}": names for role, names in roles.items()}
+    weight = next((name for name, column in survey.data.items() if looks_like_weight(column)), "")
+    choices["split weight"] = weight
     workspace.results[_SOURCE] = Result(Source(survey, questions, choices), upload.digest)
 
 
