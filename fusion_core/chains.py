@@ -1,4 +1,4 @@
-"""What each chain of a fit is given."""
+"""What each chain of a fit is given, under either method."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,37 +6,89 @@ from functools import partial
 
 import numpy as np
 
-from fusion_core.coded import Coded
+from fusion_core.coded import Coded, Rows, smoothed_margins
 from fusion_core.glue.records import as_records, construct, fit_glue_alone, raked
 from fusion_core.model.chain import Schedule, run_chain
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
-from fusion_core.model.running import Progress
+from fusion_core.model.running import Progress, part_of
 from fusion_core.settings import Settings
 
 ChainTask = Callable[[Progress], Posterior]
-_PAPER_GLUE_MODEL = Schedule(classes=30, burn_in=500, draws=50, thin=10)
+
+# docs/method.md gives the reason for each of these figures.
+_LEFT_OUT = 0.3
+_MOST_GLUE_BOOST = 2.0
+_WARM_UP_SURVEYS = 0.5  # as a share of the glue's records
+_FEWEST_TO_RESAMPLE = 20
+_GLUE_MODELS = {"bagged": Schedule(32, burn_in=45, draws=8, thin=4), "paper": Schedule(30, 500, draws=50, thin=10)}
 
 
 def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[ChainTask]:
     """One picklable task per chain. Each has its own seed, so that where and when it runs changes nothing."""
-    common, *seeds = np.random.SeedSequence(settings.seed).spawn(settings.chains + 1)
+    if settings.glue == "ignore":
+        coded = replace(coded, glue=None)
+    if settings.method == "bagged":
+        return [partial(_bagged_chain, coded, settings, chain) for chain in range(settings.chains)]
     # The paper's chains all see the same records, which is what gives R-hat its meaning.
-    rng = np.random.default_rng(common)
-    records = [as_records(coded.d1, rng), as_records(coded.d2, rng), *_glue_records(coded, settings, rng, report)]
-    return [partial(_run, records, coded.levels, settings.schedule, seed) for seed in seeds]
+    rng = _stream(settings, 0)
+    coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
+    records = [as_records(coded.d1, rng), as_records(coded.d2, rng), *_glue_records(coded, settings, 1, rng, report)]
+    return [partial(_paper_chain, records, coded.levels, settings, chain) for chain in range(settings.chains)]
 
 
-def _run(
-    records: list[Records], levels: tuple[int, ...], schedule: Schedule, seed: np.random.SeedSequence, report: Progress
+def _stream(settings: Settings, *key: int) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(settings.seed, spawn_key=key))
+
+
+def _paper_chain(
+    records: list[Records], levels: tuple[int, ...], settings: Settings, chain: int, report: Progress
 ) -> Posterior:
-    return run_chain(records, levels, schedule, np.random.default_rng(seed), report)
+    return run_chain(records, levels, settings.schedule, _stream(settings, 1, chain), report)
 
 
-def _glue_records(coded: Coded, settings: Settings, rng: np.random.Generator, report: Progress) -> list[Records]:
-    if coded.glue is None or settings.glue == "ignore":
+def _bagged_chain(everyone: Coded, settings: Settings, chain: int, report: Progress) -> Posterior:
+    rng = _stream(settings, 1, chain)
+    coded = everyone.reweighted(lambda file, rows: resample(rows, chain, settings.chains, _stream(settings, 2, file)))
+    surveys = coded.d1, coded.d2
+    survey_size = sum(rows.weights.sum() for rows in surveys)
+    boost = 1.0 if coded.glue is None else np.clip(survey_size / 2 / coded.glue.weights.sum(), 1, _MOST_GLUE_BOOST)
+    links = _glue_records(coded, settings, boost, rng, part_of(report, 0, 0))
+    # Classes that form around the glue first carry its links; classes formed by the surveys take them up slowly.
+    thinning = min(1.0, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links) / survey_size)
+    warm_up = (
+        [*links, *(as_records(rows.reweighted(rows.weights * thinning), rng) for rows in surveys)] if links else []
+    )
+    records = [*(as_records(rows, rng) for rows in surveys), *links]
+    margins = smoothed_margins(surveys, coded.levels)
+    return run_chain(records, coded.levels, settings.schedule, rng, report, margins=margins, warm_up_on=warm_up)
+
+
+def resample(rows: Rows, chain: int, chains: int, shared_rng: np.random.Generator) -> np.ndarray:
+    """One chain's weights, with a share of the respondents left out.
+
+    Every chain passes the same `shared_rng`, and together they leave each respondent out equally often, so that the
+    luck of the resampling cancels in the pooled estimate.
+    """
+    if np.count_nonzero(rows.weights) < _FEWEST_TO_RESAMPLE:
+        return rows.weights
+    turns = shared_rng.random((256, chains)).argsort(axis=1)[:, chain] / chains
+    places = turns[shared_rng.integers(len(turns), size=len(rows))] + shared_rng.random(len(rows))
+    return rows.weights * (places % 1 >= _LEFT_OUT)
+
+
+def _glue_records(
+    coded: Coded, settings: Settings, boost: float, rng: np.random.Generator, report: Progress
+) -> list[Records]:
+    if coded.glue is None:
         return []
-    if settings.glue == "construct":
-        model = fit_glue_alone(coded, coded.glue, replace(_PAPER_GLUE_MODEL, classes=settings.classes), rng, report)
-        return [construct(coded, model, settings.construct_from or "both", settings.glue_size or len(coded.glue), rng)]
-    return [as_records(raked(coded, coded.glue) if settings.glue == "rake" else coded.glue, rng)]
+    glue = raked(coded, coded.glue) if settings.glue == "rake" else coded.glue
+    glue = glue.reweighted(glue.weights * boost)
+    if settings.glue != "construct":
+        return [as_records(glue, rng)]
+    schedule = replace(_GLUE_MODELS[settings.method], classes=settings.classes)
+    model = fit_glue_alone(coded, glue, schedule, rng, report, centred=settings.method == "bagged")
+    # Constructed glue is resampled and boosted just as real glue of its size would be.
+    share_kept = 1 - _LEFT_OUT if settings.method == "bagged" else 1
+    size = glue.weights.sum() if settings.glue_size is None else settings.glue_size * share_kept * boost
+    return [construct(coded, model, settings.construct_from or "both", max(1, round(size)), rng)]

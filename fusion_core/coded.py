@@ -1,6 +1,7 @@
 """A study as bare arrays: all that a chain needs, and small enough to send to another machine."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +45,13 @@ class Coded:
         levels = self.levels[question]
         return shares(self.d1.totals(question, levels) + self.d2.totals(question, levels))
 
+    def reweighted(self, weigh: Callable[[int, Rows], np.ndarray]) -> "Coded":
+        """A copy whose files have the weights `weigh(number of the file, its rows)`."""
+        glue = None if self.glue is None else self.glue.reweighted(weigh(2, self.glue))
+        return replace(
+            self, d1=self.d1.reweighted(weigh(0, self.d1)), d2=self.d2.reweighted(weigh(1, self.d2)), glue=glue
+        )
+
     def asked_by_glue(self, questions: range) -> list[int]:
         return [] if self.glue is None else [q for q in questions if self.glue.answered(q).any()]
 
@@ -51,6 +59,12 @@ class Coded:
 def shares(totals: np.ndarray) -> np.ndarray:
     """Totals as fractions of their sum, or NaN where there is nothing to divide."""
     return totals / totals.sum() if totals.sum() > 0 else np.full(totals.shape, np.nan)
+
+
+def smoothed_margins(files: Sequence[Rows], levels: Sequence[int]) -> np.ndarray:
+    """Every question's answer shares, end to end, with half a respondent added to each answer so that none is 0."""
+    totals = [sum((rows.totals(q, count) for rows in files), np.full(count, 0.5)) for q, count in enumerate(levels)]
+    return np.concatenate([shares(total) for total in totals])
 
 
 def effective_size(weights: np.ndarray) -> float:

@@ -1,6 +1,7 @@
 """fuse(): from a study to a Fit."""
 
 import time
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,9 @@ from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings, whol
 from fusion_core.study import Study
 
 _PREPARATION = 0.05  # the share of the progress bar that comes before the chains
+_WEIGHTS_IGNORED = (
+    "The paper's method cannot use survey weights, so these results are unweighted. The default method uses them."
+)
 _MOST_STORED = 400_000_000  # float32 numbers in a posterior
 
 
@@ -142,7 +146,8 @@ def fuse(
     seed
         The same seed gives the same numbers, whatever runs the chains.
     method
-        "paper" is the model and sampler of Fosdick, DeYoreo and Reiter.
+        "bagged" pools many short chains, each on its own resample. "paper" is the model and sampler of Fosdick,
+        DeYoreo and Reiter; its intervals are too narrow on real surveys, and it cannot use survey weights.
     glue
         "append" adds the glue as it is, "construct" applies one of its conditionals to the surveys' people, "rake"
         reweights it to the surveys' margins, and "ignore" leaves it out. "auto" follows `check_glue`.
@@ -170,6 +175,8 @@ def fuse(
         classes=classes,
     )
     _refuse_oversized(study, settings)
+    if _ignores_weights(study, settings):
+        warnings.warn(_WEIGHTS_IGNORED, stacklevel=2)
     settings = _settle_glue(study, settings, part_of(progress, 0, _PREPARATION / 2))
     tasks = chain_tasks(study.coded, settings, part_of(progress, _PREPARATION / 2, _PREPARATION))
     posterior = Posterior.join(run_tasks(tasks, part_of(progress, _PREPARATION, 1), executor))
@@ -178,6 +185,10 @@ def fuse(
 
 def _names(names: str | Sequence[str] | Mapping[str, str] | None) -> list[str]:
     return [] if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def _ignores_weights(study: Study, settings: Settings) -> bool:
+    return settings.method == "paper" and any(sample.weight_column for sample in study.samples)
 
 
 def _refuse_oversized(study: Study, settings: Settings) -> None:
@@ -200,7 +211,7 @@ def _settle_glue(study: Study, settings: Settings, progress: Progress) -> Settin
 
 
 def _notes(study: Study, settings: Settings) -> list[str]:
-    coded, notes = study.coded, []
+    coded, notes = study.coded, [_WEIGHTS_IGNORED] if _ignores_weights(study, settings) else []
     unseen = int((study.glue_pairs[np.ix_(coded.only_d1, coded.only_d2)] == 0).sum())
     if settings.glue == "ignore":
         notes.append(

@@ -7,8 +7,11 @@ from typing import Any
 from fusion_core.errors import InputError, listed
 from fusion_core.model.chain import Schedule
 
-METHODS = {"paper": "The model and sampler of Fosdick, DeYoreo and Reiter, exactly."}
-DEFAULT_METHOD = "paper"
+METHODS = {
+    "bagged": "Many short runs on resamples of the respondents: more accurate, with intervals that hold up.",
+    "paper": "The model and sampler of Fosdick, DeYoreo and Reiter, exactly. Its intervals are often too narrow.",
+}
+DEFAULT_METHOD = "bagged"
 GLUE_USES = ("auto", "append", "construct", "rake", "ignore")
 CONSTRUCT_SOURCES = ("d1_given_d2", "d2_given_d1", "both")
 _SMALLEST = {"seed": 0, "chains": 1, "burn_in": 0, "draws": 1, "thin": 1, "classes": 1, "glue_size": 1}
@@ -32,7 +35,10 @@ class Settings:
         return Schedule(self.classes, self.burn_in, self.draws, self.thin)
 
 
-DEFAULTS = {"paper": Settings("paper", chains=4, burn_in=2000, draws=250, thin=16, classes=30)}
+DEFAULTS = {
+    "bagged": Settings("bagged", chains=40, burn_in=150, draws=10, thin=7, classes=32),
+    "paper": Settings("paper", chains=4, burn_in=2000, draws=250, thin=16, classes=30),
+}
 
 
 def choose_settings(method: str, **chosen: Any) -> Settings:

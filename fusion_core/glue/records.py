@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fusion_core.coded import Coded, Rows, effective_size
+from fusion_core.coded import Coded, Rows, effective_size, smoothed_margins
 from fusion_core.model.chain import Schedule, run_chain
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
@@ -27,9 +27,10 @@ def as_records(rows: Rows, rng: np.random.Generator) -> Records:
 
 
 def fit_glue_alone(
-    coded: Coded, glue: Rows, schedule: Schedule, rng: np.random.Generator, report: Progress
+    coded: Coded, glue: Rows, schedule: Schedule, rng: np.random.Generator, report: Progress, *, centred: bool = True
 ) -> Posterior:
-    return run_chain([as_records(glue, rng)], coded.levels, schedule, rng, report)
+    margins = smoothed_margins([glue], coded.levels) if centred else None
+    return run_chain([as_records(glue, rng)], coded.levels, schedule, rng, report, margins=margins)
 
 
 def sides(coded: Coded, direction: str) -> tuple[Rows, list[int], list[int]]:

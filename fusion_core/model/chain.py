@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fusion_core.model.assigning import aligned_zeros, new_workbench
+from fusion_core.model.centred_prior import TEMPERING
 from fusion_core.model.lane_math import new_streams
 from fusion_core.model.lanes import LANES
 from fusion_core.model.patterns import Records, pack
@@ -29,9 +30,9 @@ class Schedule:
     def sweeps(self) -> int:
         return self.burn_in + self.draws * self.thin
 
-    def slots(self, first: int, count: int) -> np.ndarray:
-        """For each of `count` sweeps from `first` on, the index of the draw that it gives, or -1."""
-        kept, rest = np.divmod(np.arange(first, min(first + count, self.sweeps)) + 1 - self.burn_in, self.thin)
+    def slots(self, first: int, end: int) -> np.ndarray:
+        """For each sweep from `first` up to `end`, the index of the draw that it gives, or -1."""
+        kept, rest = np.divmod(np.arange(first, end) + 1 - self.burn_in, self.thin)
         return np.where((kept > 0) & (rest == 0), kept - 1, -1)
 
 
@@ -41,31 +42,38 @@ def run_chain(
     schedule: Schedule,
     rng: np.random.Generator,
     report: Callable[[float], object] = lambda fraction: None,
+    *,
+    margins: np.ndarray | None = None,
+    warm_up_on: Sequence[Records] = (),
 ) -> Posterior:
-    """Fit the model to the records. `report` hears the fraction done between batches, and may raise to stop."""
+    """Fit the model to the records.
+
+    `report` hears the fraction done between batches, and may raise to stop. `margins` [all questions' answers]
+    replaces the paper's flat prior with a centred one. The first third of the burn-in runs on `warm_up_on`, if given.
+    """
     starts = level_starts(levels)
-    patterns = pack(records, starts)
-    state = _start(starts, schedule.classes, rng)
-    bench = new_workbench(patterns, schedule.classes, len(state.log_pi))
+    state = _start(starts, schedule.classes, margins, rng)
     kept = Kept(
         np.empty((schedule.draws, schedule.classes), np.float32),
         np.empty((schedule.draws, starts[-1], schedule.classes), np.float32),
         np.zeros(schedule.draws, np.int32),
     )
-    work = (
-        (int(patterns.groups.sum()) * LANES + int(patterns.counts.sum()) + state.log_phi.size)
-        * len(state.log_pi)
-        // LANES
-    )
-    batch = max(1, _WORK_PER_BATCH // work)
-    for done in range(0, schedule.sweeps, batch):
-        report(done / schedule.sweeps)
-        run_sweeps(patterns, state, bench, rng, schedule.slots(done, batch), kept)
+    switch = schedule.burn_in // 3 if warm_up_on else 0
+    for stage, first, end in ((warm_up_on, 0, switch), (records, switch, schedule.sweeps)):
+        if first == end:
+            continue
+        patterns = pack(stage, starts)
+        bench = new_workbench(patterns, schedule.classes, len(state.log_pi))
+        work = int(patterns.groups.sum()) * LANES + int(patterns.counts.sum()) + state.log_phi.size
+        batch = max(1, _WORK_PER_BATCH * LANES // (work * len(state.log_pi)))
+        for done in range(first, end, batch):
+            report(done / schedule.sweeps)
+            run_sweeps(patterns, state, bench, rng, schedule.slots(done, min(done + batch, end)), kept)
     pi, phi = (np.exp2(np.maximum(logs, _SMALLEST_LOG2))[np.newaxis] for logs in (kept.log_pi, kept.log_phi))
     return Posterior(tuple(levels), pi, phi, kept.occupied[np.newaxis])
 
 
-def _start(starts: np.ndarray, classes: int, rng: np.random.Generator) -> State:
+def _start(starts: np.ndarray, classes: int, margins: np.ndarray | None, rng: np.random.Generator) -> State:
     """Start with no answers counted, so that the first sweep draws phi from its prior, and with equal classes.
 
     The sampler empties a needless class far sooner than it opens a needed one, so all start in use.
@@ -75,13 +83,18 @@ def _start(starts: np.ndarray, classes: int, rng: np.random.Generator) -> State:
         classes=classes,
         starts=starts,
         prior=np.ones(starts[-1], np.float32),
+        margins=np.empty(0) if margins is None else margins,
+        strengths=np.diff(starts).astype(float),
         alpha=np.ones(1),
+        sweeps=np.zeros(1, np.int64),
         log_pi=aligned_zeros((width,), np.float32),
         log_phi=aligned_zeros((starts[-1], width), np.float32),
         sizes=aligned_zeros((width,), np.int32),
         level_counts=aligned_zeros((starts[-1], width), np.int32),
         streams=aligned_zeros((4 * LANES,), np.int32),
     )
+    if margins is not None:
+        state.prior[:] = TEMPERING * np.repeat(state.strengths, np.diff(starts)) * margins
     state.log_pi[classes:] = NEVER
     state.sizes[:classes] = 100
     state.streams[:] = new_streams(rng)

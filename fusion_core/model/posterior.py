@@ -65,7 +65,7 @@ class Posterior:
     def row_membership(self, draw: int, answers: np.ndarray) -> np.ndarray:
         """P(class | a row's observed answers) under one draw, as [rows, classes]."""
         log_odds = np.tile(np.log(self.class_shares[draw]), (len(answers), 1))
-        for question in np.flatnonzero((answers >= 0).any(axis=0)):
+        for question in np.flatnonzero((answers >= 0).any(axis=0)).tolist():
             logs = np.log(self.chances(question)[draw])
             log_odds += np.vstack([logs, np.zeros_like(logs[:1])]).take(answers[:, question], axis=0)  # -1 adds 0
         odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -60))

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fusion_core.model.assigning import Workbench, assign_classes
+from fusion_core.model.centred_prior import update_prior
 from fusion_core.model.compiling import kernel, step
 from fusion_core.model.lane_math import LN2, exp2, log2, log2_gamma
 from fusion_core.model.lanes import LANES, load, maximum, store, to_floats
 from fusion_core.model.patterns import Patterns
 
 ALPHA_SHAPE = ALPHA_RATE = 0.5
+_SWEEPS_PER_PRIOR_UPDATE = 5  # it is dear, and its target moves slowly
 NEVER = -1e30  # the log probability of a padding class
 
 
@@ -21,7 +23,10 @@ class State(NamedTuple):
     classes: int
     starts: np.ndarray  # [questions + 1]; question j has the rows starts[j]:starts[j + 1] of the arrays by level
     prior: np.ndarray  # [levels]; the Dirichlet prior on phi
+    margins: np.ndarray  # [levels]; what the prior is centred on, or empty if the prior is fixed
+    strengths: np.ndarray  # [questions]; how firmly it is centred
     alpha: np.ndarray  # [1]
+    sweeps: np.ndarray  # [1]; how many have run
     log_pi: np.ndarray  # [width]
     log_phi: np.ndarray  # [levels, width]
     sizes: np.ndarray  # [width]
@@ -43,6 +48,9 @@ def run_sweeps(
 ) -> None:
     """Run a sweep for each entry of `slots`, and keep its draw at that index unless it is negative."""
     for slot in slots:
+        state.sweeps[0] += 1
+        if len(state.margins) and state.sweeps[0] % _SWEEPS_PER_PRIOR_UPDATE == 0:
+            update_prior(state.prior, state.strengths, state.margins, state.starts, state.level_counts, rng)
         _draw_phi(state, bench.thresholds)
         _draw_pi_and_alpha(state, rng)
         assign_classes(patterns, state.log_pi, state.log_phi, state.sizes, state.level_counts, bench, state.streams)

@@ -41,3 +41,25 @@ def test_too_few_classes_are_noticed(study):
 @pytest.mark.parametrize("draws", [1, 21])
 def test_one_short_chain_gets_a_verdict(study, draws):
     assert not diagnose(fc.fuse(study, chains=1, burn_in=0, draws=draws, thin=1)).converged
+
+
+@pytest.fixture(scope="module")
+def larger():
+    return planted.study(size=3000)
+
+
+def test_a_default_bagged_run_passes(larger):
+    diagnosis = diagnose(fc.fuse(larger))
+    assert diagnosis.converged
+    assert diagnosis.enough_classes
+
+
+@pytest.mark.parametrize("options", [{"burn_in": 0, "thin": 1}, {"chains": 3}])
+def test_drifting_chains_and_too_few_chains_are_caught_and_mended(larger, options):
+    diagnosis = diagnose(fc.fuse(larger, **options))
+    assert not diagnosis.converged
+    assert diagnose(fc.fuse(larger, **diagnosis.longer)).converged
+
+
+def test_bagged_chains_with_too_few_classes_miss_the_surveys_own_links(larger):
+    assert not diagnose(fc.fuse(larger, classes=2, chains=8)).enough_classes
