@@ -1,7 +1,7 @@
 """Judge the glue, and choose how to use it."""
 
 from fusion_core.ui import steps
-from fusion_core.ui.glue_check import evidence, verdict
+from fusion_core.ui.glue_check import depth, evidence, verdict
 from fusion_core.ui.page import link_to, page
 from fusion_core.ui.widgets import lead
 
@@ -9,15 +9,17 @@ with page(steps.GLUE_CHECK) as workspace:
     study = steps.require_study(workspace)
     if study.glue is None:
         lead(
-            "There is no glue to check. You can fuse without it, but the results will assume that the shared "
-            "questions explain every link between the two surveys."
+            "There is no glue to check. You can fuse without it, but the estimates will assume that the shared "
+            "questions explain every link between the two surveys, and come with wide bounds."
         )
         link_to(steps.DATA, "Add glue")
         link_to(steps.FUSE)
     else:
         check = verdict.checked(workspace)
         lead(check.verdict)
-        verdict.choice(workspace, check)
+        verdict.caveat(check)
+        use = verdict.choice(workspace, study, check)
         link_to(steps.FUSE)
         evidence.both_directions(study, check)
+        depth.show(workspace, study, use)
         evidence.demographics(workspace, study, check)

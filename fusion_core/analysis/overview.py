@@ -6,9 +6,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from fusion_core.coded import effective_size
 from fusion_core.frechet import bound_widths
 from fusion_core.study import Study
 from fusion_core.surveys.survey import Survey
+from fusion_core.weights import read_weights
 
 _LONG_WORDING = 40
 _GRID_ITEM = re.compile(r"(?P<stem>.{20,}?(?:[?:](?: -)?| -| (?=\[)))\s*\[?(?<=[ \[])(?P<item>[^\[\]]+)\]?")
@@ -46,6 +48,17 @@ def column_summary(survey: Survey) -> pd.DataFrame:
 def missing_share(summary: pd.DataFrame) -> float:
     """The share of a file's cells that are blank, from its `column_summary`."""
     return float(summary["missing"].mean())
+
+
+def weighted_size(survey: Survey, column: str) -> tuple[float, int]:
+    """A file's effective size under a weight column, and how many respondents a weight of 0 leaves out."""
+    weights = read_weights(survey, column)
+    return effective_size(weights / weights.max()), int((weights == 0).sum())
+
+
+def weighted_files(study: Study) -> list[str]:
+    """The names of the files that have a survey weight."""
+    return [sample.name for sample in study.samples if sample.weight_column is not None]
 
 
 def answers_across_files(study: Study, question: str) -> pd.DataFrame:

@@ -22,6 +22,9 @@ Truth = Callable[[str, list[str]], pd.DataFrame]
 THIN_BASE = 30
 """An estimate is marked when fewer glue respondents than this stand behind it."""
 
+INTERVAL = "95% interval"
+BOUNDS = "Fréchet bounds: the estimate rests on an assumption"
+
 _MOST_LINES = 30
 _MOST_LINES_WITH_EVERY_ANSWER = 13
 _NEGATIVE = re.compile(r"(no|not|non|none|never|false|n|0|unselected|unchecked)\b|\w+n['’]t\b", re.IGNORECASE)
@@ -66,11 +69,21 @@ def _layers(answers: Iterable[Answer]) -> list[dict[str, str]]:
     return list(layers.values())
 
 
+def _overall(fit: Fit, question: str) -> np.ndarray:
+    """A question's shares in the surveys, weighted only if the fit is, or the weights would pass for a lift."""
+    study = fit.study
+    if fit.settings.method != "paper":
+        return study.shares(question)
+    position = study.position(question)
+    return study.coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float)).survey_shares(position)
+
+
 def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], by: str | None = None) -> pd.DataFrame:
     """P(target | audience, segment) for every target against every audience, in the order given.
 
     Returns the columns of `Fit.grid`, with ``segment`` empty when ``by`` is None, and adds ``target_label``,
-    ``audience_label``, ``overall`` (the target's share in its own survey) and ``thin``.
+    ``audience_label``, ``overall`` (the target's share in its own survey) and ``thin``. Where no glue links a pair,
+    the model's interval is falsely narrow, so ``lower`` and ``upper`` are the Fréchet bounds; ``range`` says which.
     """
     if not targets or not audiences:
         raise InputError("The table has no rows or no columns. Choose at least one answer for each.")
@@ -81,11 +94,14 @@ def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], b
     row_targets = list(zip(table["target"], table["target_answer"], strict=True))
     row_audiences = list(zip(table["audience"], table["audience_answer"], strict=True))
     labels = answer_labels(study)
-    overall = {(name, level): study.shares(name)[study.question(name).levels.index(level)] for name, level in targets}
+    overall = {(name, level): _overall(fit, name)[study.question(name).code(level)] for name, level in targets}
     table["target_label"] = [labels[target] for target in row_targets]
     table["audience_label"] = [labels[audience] for audience in row_audiences]
     table["overall"] = [overall[target] for target in row_targets]
     table["thin"] = table["glue_base"] < THIN_BASE
+    for end in ("lower", "upper"):
+        table[end] = table[end].where(table["identified"], table[f"bound_{end}"])
+    table.insert(list(table.columns).index("upper") + 1, "range", np.where(table["identified"], INTERVAL, BOUNDS))
     segments = study.question(by).levels if by else [""]
     order = np.lexsort(
         (
@@ -144,6 +160,18 @@ def comparison(
 
 
 def extremes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:
-    """The lowest and highest rows of a `comparison` under its first fit, or None if every audience is empty."""
-    rows = table[(table["fit"] == table["fit"].iloc[0]) & (table["base"] > 0)].sort_values("estimate")
+    """The lowest and highest rows of a `comparison` under its first fit, among those with people and glue."""
+    rows = table[(table["fit"] == table["fit"].iloc[0]) & (table["base"] > 0) & table["identified"]]
+    rows = rows.sort_values("estimate")
     return (rows.iloc[0], rows.iloc[-1]) if len(rows) else None
+
+
+def assumed(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a `crosstab` that have respondents, and no glue to link their questions."""
+    return table[~table["identified"] & (table["base"] > 0)]
+
+
+def mean_bound_width(table: pd.DataFrame) -> float:
+    """How far apart the bounds of a `crosstab` are on average, in points."""
+    rows = assumed(table)
+    return 100 * float((rows["bound_upper"] - rows["bound_lower"]).mean())

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 from fusion_core import InputError, Study, check_glue, read_survey
 from fusion_core.demos import DEMOS
 from fusion_core.glue.check import GlueCheck
-from fusion_core.roles import Roles, propose_roles
+from fusion_core.roles import Roles, looks_like_weight, propose_roles
 from fusion_core.settings import DEFAULT_METHOD
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.survey import Survey
@@ -45,6 +45,8 @@ class Choices:
     ----------
     roles
         A column's `spelling_key` -> its role, where the user overruled the proposal.
+    weights
+        A slot -> its file's weight column, or "" where the user chose to go without.
     glue, settings
         Keywords of `fuse`: how to use the glue, and how to run the sampler.
     view
@@ -52,6 +54,7 @@ class Choices:
     """
 
     roles: dict[str, str] = field(default_factory=dict)
+    weights: dict[str, str] = field(default_factory=dict)
     glue: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     view: dict[str, Any] = field(default_factory=dict)
@@ -137,15 +140,46 @@ class Workspace:
         """The roles that the files suggest."""
         return self.derive("proposal", self._files_fingerprint(), lambda: propose_roles(*self._surveys()))
 
+    def weights(self) -> dict[str, str]:
+        """Slot -> weight column: those of the user's choices that the present files have."""
+        chosen = {slot: name for slot, name in self.choices.weights.items() if name and slot in self.uploads}
+        found = {slot: self._column(slot, name) for slot, name in chosen.items()}
+        return {slot: column for slot, column in found.items() if column is not None}
+
+    def _column(self, slot: str, name: str) -> str | None:
+        alike = [column for column in self.survey(slot).data.columns if spelling_key(column) == spelling_key(name)]
+        return name if name in alike else next(iter(alike), None)
+
+    def lost_weights(self) -> dict[str, str]:
+        """Slot -> a chosen weight column that the file now in that slot lacks."""
+        lacking = self.uploads.keys() - self.weights().keys()
+        return {slot: name for slot, name in self.choices.weights.items() if name and slot in lacking}
+
+    def proposed_weights(self) -> dict[str, str]:
+        """Slot -> a column that looks like a weight, for unweighted files whose user has not declined one."""
+
+        def look() -> dict[str, list[str]]:
+            columns = {slot: self.survey(slot).data.items() for slot in SLOTS if slot in self.uploads}
+            return {slot: [c.name for _, c in items if looks_like_weight(c)] for slot, items in columns.items()}
+
+        found = self.derive("likely weights", self._files_fingerprint(), look)
+        settled = self.weights().keys() | {slot for slot, name in self.choices.weights.items() if not name}
+        return {slot: names[0] for slot, names in found.items() if names and slot not in settled}
+
+    def _weight_keys(self) -> set[str]:
+        return set(map(spelling_key, self.weights().values()))
+
     def candidates(self, role: str) -> list[str]:
         """The columns that could take a role."""
         first, *others = (self.survey(slot).data.columns for slot in ROLE_NEEDS[role])
         elsewhere = [set(map(spelling_key, columns)) for columns in others]
-        return [name for name in first if all(spelling_key(name) in keys for keys in elsewhere)]
+        allowed = set(map(spelling_key, first)).intersection(*elsewhere) - self._weight_keys()
+        return [name for name in first if spelling_key(name) in allowed]
 
     def roles(self) -> dict[str, list[str]]:
         """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
-        return self.derive("roles", _fingerprint(self._files_fingerprint(), self.choices.roles), self._settle_roles)
+        inputs = _fingerprint(self._files_fingerprint(), self.choices.roles, self.weights())
+        return self.derive("roles", inputs, self._settle_roles)
 
     def _settle_roles(self) -> dict[str, list[str]]:
         proposal = self.proposal()
@@ -164,8 +198,8 @@ class Workspace:
         self.choices.roles |= {spelling_key(name): role for name in columns if name not in before}
 
     def unused(self) -> dict[str, str]:
-        """Each column of any file that has no role, and why."""
-        used = {spelling_key(name) for names in self.roles().values() for name in names}
+        """Each column of any file that is neither a question nor a weight, and why."""
+        used = {spelling_key(name) for names in self.roles().values() for name in names} | self._weight_keys()
         reasons = {spelling_key(name): reason for name, reason in self.proposal().unused.items()}
         reasons |= {key: "you left it out" for key, role in self.choices.roles.items() if role == UNUSED}
         columns = {spelling_key(name): name for slot in self.uploads for name in self.survey(slot).data.columns}
@@ -173,14 +207,15 @@ class Workspace:
 
     def study_fingerprint(self) -> str:
         """Changes whenever the study would."""
-        return _fingerprint(self._files_fingerprint(), self.roles() if self.has_surveys else None)
+        return _fingerprint(self._files_fingerprint(), self.roles() if self.has_surveys else None, self.weights())
 
     def study(self) -> Study:
         """The files, lined up by their roles. Raises `InputError` if they cannot be."""
 
         def line_up() -> Study:
             roles = self.roles()
-            return Study(*self._surveys(), shared=roles["shared"], only_d1=roles["only_d1"], only_d2=roles["only_d2"])
+            shared, only_d1, only_d2 = (roles[role] for role in ROLE_NEEDS)
+            return Study(*self._surveys(), shared=shared, only_d1=only_d1, only_d2=only_d2, weight=self.weights())
 
         return self.derive("study", self.study_fingerprint(), line_up)
 

@@ -57,3 +57,15 @@ def test_only_a_credible_lift_with_glue_behind_it_makes_the_headline():
     )
     assert tables.clearest_lift(table)["lower"] == 0.6
     assert tables.clearest_lift(table.drop(index=2)) is None
+
+
+def test_a_pair_that_the_glue_never_saw_has_bounds_and_stays_out_of_the_headline():
+    d1, d2, glue = DEMOS["health"].surveys()
+    fit = fc.fuse(fc.Study(d1, d2, glue.data.drop(columns="Married")), glue="append", chains=2, burn_in=5, draws=10)
+    table = tables.comparison({"fit": fit}, INSURED, [("Married", "Yes"), ("Self-employed", "Yes")])
+    unseen, seen = table.iloc[0], table.iloc[1]
+    assert (unseen["lower"], unseen["upper"]) == (unseen["bound_lower"], unseen["bound_upper"])
+    assert unseen["upper"] - unseen["lower"] > 0.2
+    assert table["range"].tolist() == [tables.BOUNDS, tables.INTERVAL]
+    assert [row["audience"] for row in tables.extremes(table)] == [seen["audience"]] * 2
+    assert tables.extremes(table.head(1)) is None

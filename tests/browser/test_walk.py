@@ -32,7 +32,7 @@ def test_real_survey_from_upload_to_heatmap(visitor):
     visitor.go_to("Fuse")
     visitor.fuse()
     fit = fc.fuse(fc.Study(d1, d2, glue), seed=0)
-    assert len(visitor.traces("traces")) == fit.settings.chains
+    assert len(visitor.traces("traces")) == fit.settings.chains + 1  # and their average
 
     def library(target, given):
         table = fit.probability(target, given=given)

@@ -44,9 +44,10 @@ def test_empty_thin_and_assumed_cells_are_marked():
     table["base"], table["thin"], table["identified"] = [0, 9, 9], [True, True, True], [True, True, False]
     (panel,) = probability_heatmap(table).data
     assert math.isnan(panel.z[0][0])
-    assert [re.sub("<.*?>", "", text) for text in panel.text[0]] == ["", "2%*", "3%†"]
+    assert [re.sub("<.*?>", "", text) for text in panel.text[0]] == ["", "2%*", "3%†0–90%"]
     assert "&lt;i&gt;empty<br>No respondent" in panel.customdata[0][0]
     assert "allow 0% to 90%" in panel.customdata[0][2]
+    assert "95% interval" not in panel.customdata[0][2]
 
 
 def test_many_panels_of_many_questions_fit():
@@ -64,6 +65,17 @@ def test_comparisons_draw_the_interval_and_the_truth(draw, table):
     assert fit.error_y.array == pytest.approx((0.02, 0.02))
     assert fit.error_y.arrayminus == pytest.approx((0.01, 0.01))
     assert truth.y == (0.3, 0.4)
+
+
+@pytest.mark.parametrize(
+    ("draw", "table"),
+    [(audience_bars, crosstab(["t"], ["a", "b"])), (profile_plot, crosstab(["t"], ["a"], ["x", "y"]))],
+)
+def test_without_glue_the_bounds_are_drawn_in_place_of_the_interval(draw, table):
+    figure = draw(table.assign(identified=[True, False]))
+    (box,) = figure.layout.shapes
+    assert (box.y0, box.y1, (box.x0 + box.x1) / 2) == pytest.approx((0, 0.9, 1))
+    assert [math.isnan(length) for length in figure.data[0].error_y.array] == [False, True]
 
 
 def test_the_app_and_its_charts_share_a_theme():

@@ -112,3 +112,46 @@ def test_an_unexpected_error_is_a_message_without_its_details(workspace, open_pa
     message = said(open_page(steps.GLUE_CHECK).error)
     assert "Your files and settings are kept" in message
     assert "inner" not in message
+
+
+def test_a_weight_is_proposed_then_applied_and_the_papers_method_says_it_cannot_use_it(workspace, open_page):
+    replace(workspace, "d1", lambda data: data.assign(weight=[1 + 2 * (row % 2) for row in range(len(data))]))
+    unweighted = workspace.fingerprint()
+    assert "not applied yet" in said(open_page(steps.FUSE).warning)
+    app = open_page(steps.ROLES)
+    assert workspace.study().d1.weight_column is None
+    next(button for button in app.button if button.label == "Apply the weights").click().run()
+    assert workspace.study().d1.weight_column == "weight"
+    assert workspace.fingerprint() != unweighted
+    assert "weight" not in [*workspace.candidates("only_d1"), *workspace.unused()]
+    assert not open_page(steps.FUSE).warning
+    workspace.choices.settings["method"] = "paper"
+    assert "cannot use survey weights" in said(open_page(steps.FUSE).warning)
+    replace(workspace, "d1", lambda data: data.drop(columns="weight"))
+    assert "so it is unweighted" in said(open_page(steps.ROLES).warning)
+
+
+def test_a_bad_weight_is_explained_and_can_be_undone(workspace, open_page):
+    before = workspace.fingerprint()
+    app = open_page(steps.ROLES).selectbox(key="weight_d2").select("Married").run()
+    assert "not a number in rows" in said(app.error)
+    assert not app.selectbox(key="weight_d2").select("").run().error
+    assert workspace.fingerprint() == before
+
+
+@pytest.mark.parametrize(("method", "check"), [("bagged", "Fit to the surveys"), ("paper", "Occupied classes")])
+def test_each_method_has_its_own_diagnostics(workspace, open_page, method, check):
+    workspace.choices.settings["method"] = method
+    fused(workspace)
+    app = open_page(steps.FUSE)
+    assert not app.error
+    assert check in said(app.subheader)
+
+
+def test_the_glue_check_gives_its_limits_and_the_raked_size(workspace, open_page):
+    workspace.choices.glue["glue"] = "rake"
+    app = open_page(steps.GLUE_CHECK)
+    assert "cannot prove the association right" in said(app.caption)
+    assert f"effective size of {workspace.glue_check().raked_size:,.0f}" in said(app.markdown)
+    assert "never asked" in said(app.warning)
+    assert "Region" in said(app.warning)

@@ -33,16 +33,23 @@ def hover_label(text: object) -> str:
     return as_chart_label(text, width=60, lines=5)
 
 
+def bounds_text(row: Any) -> str:
+    """A row's Fréchet bounds, short enough for a cell."""
+    return f"{100 * row.bound_lower:.0f}–{row.bound_upper:.0%}"
+
+
 def estimate_hover(row: Any) -> str:
     """Describe one row of a table from `fusion_core.analysis.tables`: the estimate, its interval and its bases."""
     segment = f", in {hover_label(row.segment)}" if row.segment else ""
     lines = [f"<b>{hover_label(row.target_label)}</b>", f"among {hover_label(row.audience_label)}{segment}"]
     if row.base == 0:
         return "<br>".join([*lines, "No respondent is in this audience."])
-    lines.append(f"<b>{row.estimate:.1%}</b> (95% interval {row.lower:.1%} to {row.upper:.1%})")
+    if row.identified:
+        lines.append(f"<b>{row.estimate:.1%}</b> (95% interval {row.lower:.1%} to {row.upper:.1%})")
+    else:
+        lines.append(f"<b>The surveys allow {row.bound_lower:.0%} to {row.bound_upper:.0%}</b> (Fréchet bounds)")
+        lines.append(f"The estimate of {row.estimate:.1%} rests on an assumption")
     lines.append(f"Base: {row.base:,} respondents; {row.glue_base:,} in the glue answered both")
     if not math.isnan(getattr(row, "truth", math.nan)):
         lines.append(f"Truth: {row.truth:.1%}")
-    if not row.identified:
-        lines.append(f"Rests on an assumption: the surveys allow {row.bound_lower:.0%} to {row.bound_upper:.0%}")
     return "<br>".join(lines)

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.output.theme import MUTED, styled
+from fusion_core.output.theme import BLUE, GREY, MUTED, styled
 
 _MOST_CHAINS_IN_LEGEND = 6
 
@@ -19,9 +19,15 @@ def _chain_lines(draws: pd.DataFrame, value: str) -> go.Figure:
     return figure.update_xaxes(title_text="Draw", showgrid=False)
 
 
-def trace_plot(traces: pd.DataFrame) -> go.Figure:
-    """Draw one quantity's rows of `Diagnosis.traces`, a line per chain."""
-    return _chain_lines(traces, "value").update_yaxes(tickformat=".1%")
+def trace_plot(traces: pd.DataFrame, pooled: bool = False) -> go.Figure:
+    """Draw one quantity's rows of `Diagnosis.traces`, a line per chain; if ``pooled``, in grey behind their mean."""
+    figure = _chain_lines(traces, "value").update_yaxes(tickformat=".1%")
+    if pooled:
+        figure.update_traces(line={"color": GREY, "width": 0.7}, hoverinfo="skip").update_layout(showlegend=False)
+        mean = traces.groupby("draw")["value"].mean()
+        line = {"color": BLUE, "width": 3}
+        figure.add_scatter(name="Average", x=mean.index.tolist(), y=mean.tolist(), mode="lines", line=line)
+    return figure
 
 
 def occupied_plot(occupied: pd.DataFrame, available: int) -> go.Figure:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from fusion_core.errors import InputError
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, estimate_hover, label_axis
+from fusion_core.output.charts.axes import MOST_UPRIGHT, bounds_text, column_axis, estimate_hover, label_axis
 from fusion_core.output.text import as_chart_label, percent
 from fusion_core.output.theme import INK, SEQUENTIAL, styled
 
@@ -27,12 +27,16 @@ def _colour_bar(rows: int) -> dict[str, Any]:
     return {"thickness": 12, "outlinewidth": 0, "lenmode": "pixels", "len": length, "y": 1, "yanchor": "top"}
 
 
-def _cell_text(row: Any, darkness: float) -> str:
+def _cell_text(row: Any, darkness: float, narrow: bool) -> str:
     if row.base == 0:
         return ""
-    text = _legible(percent(row.estimate) + ("†" if not row.identified else "*" if row.thin else ""), darkness)
-    truth = getattr(row, "truth", math.nan)
-    return text if math.isnan(truth) else f"{text}<br>{_legible(f'({percent(truth)})', darkness)}"
+    lines = [percent(row.estimate) + ("†" if not row.identified else "*" if row.thin else "")]
+    if not row.identified:
+        bounds = bounds_text(row)
+        lines += [f"<b>{part}</b>" for part in (bounds.replace("–", "– ").split() if narrow else [bounds])]
+    if not math.isnan(truth := getattr(row, "truth", math.nan)):
+        lines.append(f"({percent(truth)})")
+    return "<br>".join(_legible(line, darkness) for line in lines)
 
 
 def probability_heatmap(table: pd.DataFrame) -> go.Figure:
@@ -49,7 +53,9 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     across = math.ceil(len(segments) / down)
     columns = across * len(audiences)
     gap = 120 if columns <= MOST_UPRIGHT else 220
-    height = down * (len(targets) * (46 if len(targets) <= 8 or "truth" in table else 36) + gap) - 30
+    narrow = columns > _COLUMNS_ACROSS
+    lines = 1 + ("truth" in table) + (0 if table["identified"].all() else 1 + narrow)
+    height = down * (len(targets) * max(46 if len(targets) <= 8 else 36, 23 * lines) + gap) - 30
     figure = make_subplots(
         down,
         across,
@@ -65,10 +71,10 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     span = max(highest - lowest, 0.1)
     cells = table.assign(
         shown=estimates,
-        text=[_cell_text(row, (row.estimate - lowest) / span) for row in table.itertuples()],
+        text=[_cell_text(row, (row.estimate - lowest) / span, narrow) for row in table.itertuples()],
         hover=[estimate_hover(row) for row in table.itertuples()],
     )
-    if columns > _COLUMNS_ACROSS:
+    if narrow:
         cells["text"] = cells["text"].str.replace("%", "")
     for number, segment in enumerate(segments):
         panel = cells[cells["segment"] == segment].pivot(index="target_label", columns="audience_label")

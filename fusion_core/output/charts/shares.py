@@ -15,7 +15,7 @@ def share_bars(shares: pd.DataFrame, colours: list[str]) -> go.Figure:
     figure = go.Figure()
     for (name, column), colour in zip(shares.items(), colours, strict=True):
         figure.add_bar(
-            name=as_chart_label(name, 34, 1),
+            name=as_chart_label(name, 44, 1),
             orientation="h",
             x=column.tolist(),
             y=list(range(len(shares))),

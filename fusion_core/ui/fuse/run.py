@@ -5,10 +5,13 @@ from typing import Any
 import streamlit as st
 
 from fusion_core import Study
-from fusion_core.output.text import counted, duration
+from fusion_core.analysis.overview import weighted_files
+from fusion_core.errors import listed
+from fusion_core.output.text import as_markdown, counted, duration
 from fusion_core.ui.fusion_run import MAIN, is_fusing, latest_fusion, start_fusion
 from fusion_core.ui.page import link_to
 from fusion_core.ui.progress import job_panel
+from fusion_core.ui.roles import weights
 from fusion_core.ui.steps import RESULTS
 from fusion_core.ui.widgets import lead
 from fusion_core.ui.workspace import Workspace
@@ -35,9 +38,20 @@ def _summary(workspace: Workspace, study: Study) -> str:
     return f"Fused {size} in {duration(fusion.fit.seconds)}."
 
 
+def _method_warning(workspace: Workspace, study: Study) -> None:
+    if workspace.fuse_keywords()["method"] != "paper":
+        return
+    message = "The paper's method gives intervals that are too narrow on real surveys."
+    if weighted := weighted_files(study):
+        message += f" It cannot use survey weights, so the estimates will ignore those in {listed(weighted)}."
+    st.warning(as_markdown(f"{message} The default method is under Sampler settings."), icon=":material/warning:")
+
+
 def show(workspace: Workspace, study: Study) -> None:
     """Where the run stands, and the way forward."""
     lead(_summary(workspace, study))
+    weights.pending(workspace)
+    _method_warning(workspace, study)
     if not is_fusing(workspace):
         if workspace.is_current(MAIN):
             link_to(RESULTS, "See the results")

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from fusion_core import Study
 from fusion_core.glue.check import GlueCheck
-from fusion_core.output.text import as_markdown
+from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.widgets import bound, choose
 from fusion_core.ui.workspace import Workspace
 
@@ -15,7 +16,7 @@ GLUE_USES = {
     ),
     "rake": (
         "Reweight it to the surveys",
-        "Assumes only that the glue gets the strength of the links between answers right.",
+        "Assumes only that the glue gets the strength of the links between answers (their odds ratios) right.",
     ),
     "ignore": ("Leave it out", "Assumes that the shared questions explain every link between the two surveys."),
 }
@@ -53,8 +54,24 @@ def _construction(workspace: Workspace, check: GlueCheck) -> None:
     )
 
 
-def choice(workspace: Workspace, check: GlueCheck) -> None:
-    """The recommended use of the glue, which the user can overrule."""
+def caveat(check: GlueCheck) -> None:
+    """What the check cannot show."""
+    st.caption(
+        ("A pass" if check.d1_given_d2 or check.d2_given_d1 else "Even a pass")
+        + " cannot prove the association right. The check compares answer shares, and glue can match every share "
+        "while its respondents link the answers differently from everyone else."
+    )
+
+
+def _raked_size(study: Study, check: GlueCheck) -> str:
+    assert study.glue is not None
+    return (
+        f"Raked, the glue's {counted(len(study.glue), 'respondent')} have an effective size of {check.raked_size:,.0f}."
+    )
+
+
+def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
+    """The recommended use of the glue, which the user can overrule. Returns the use that a run would make of it."""
     options = {"auto": f"Recommended: {GLUE_USES[check.use][0].lower()} ({check.use})"}
     options |= {use: f"{title} ({use})" for use, (title, _) in GLUE_USES.items()}
     with st.container(border=True):
@@ -66,3 +83,10 @@ def choice(workspace: Workspace, check: GlueCheck) -> None:
         meaning.caption(as_markdown(GLUE_USES[use][1] + overruled))
         if chosen == "construct":
             _construction(workspace, check)
+        if use == "rake":
+            st.markdown(as_markdown(_raked_size(study, check)))
+        with st.expander("What each choice assumes"):
+            for name, (title, assumption) in GLUE_USES.items():
+                size = f" {_raked_size(study, check)}" if name == "rake" else ""
+                st.markdown(f"**{title} ({name}).** {as_markdown(assumption + size)}")
+    return use

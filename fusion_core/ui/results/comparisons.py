@@ -11,24 +11,30 @@ from fusion_core.analysis.tables import comparison, extremes
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.results.controls import cautions, choose_direction, choose_truth
+from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
-    if (ends := extremes(table)) is not None:
+    own = table[table["fit"] == table["fit"].iloc[0]]
+    if sentence := assumption_headline(own):
+        lead(sentence)
+    elif (ends := extremes(table)) is not None:
         low, high = (f"{percent(row['estimate'])} for “{row[along]}”" for row in ends)
         span = f"is {low}" if low == high else f"runs from {low} to {high}"
-        lead(f"“{ends[0]['target_label']}”{among} {span}.")
+        lead(f"“{ends[0]['target_label']}”{among} {span}{'' if own['identified'].all() else ', where there is glue'}.")
 
 
 def _figure(table: pd.DataFrame, draw: Callable[[pd.DataFrame], go.Figure], name: str) -> None:
     chart(draw(table), name)
-    st.caption(
-        "The lines are 95% intervals. Without glue they are too narrow, because that fit assumes that the shared "
-        "questions explain the whole link."
-    )
+    caption = "The lines are 95% intervals. " if table["identified"].any() else ""
+    if not table["identified"].all():
+        caption += (
+            "Without glue an estimate rests on an assumption, so in place of an interval it has a dashed box: "
+            "the range that the surveys allow."
+        )
+    st.caption(caption)
     cautions(table[table["fit"] == table["fit"].iloc[0]])
     csv_button(table, f"{name}.csv")
 

@@ -6,7 +6,16 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core import Study
-from fusion_core.analysis.tables import Answer, Truth, answer_labels, empty_audiences, every_answer, opening_answers
+from fusion_core.analysis.tables import (
+    Answer,
+    Truth,
+    answer_labels,
+    assumed,
+    empty_audiences,
+    every_answer,
+    mean_bound_width,
+    opening_answers,
+)
 from fusion_core.demos import DEMOS
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown, percent
@@ -60,6 +69,19 @@ def with_interval(row: pd.Series) -> str:
     return f"{percent(row['estimate'])} (95% interval {percent(row['lower'])} to {percent(row['upper'])})"
 
 
+def assumption_headline(table: pd.DataFrame) -> str | None:
+    """The lead sentence for a crosstab with no glue behind any of it, which has no finding to offer."""
+    if table["identified"].any():
+        return None
+    width = mean_bound_width(table)
+    if assumed(table).empty or pd.isna(width):
+        return "No glue stands behind these estimates, so they rest on an assumption."
+    return (
+        "No glue stands behind these estimates, so they rest on an assumption. "
+        f"The surveys alone leave a range of {width:.0f} points on average."
+    )
+
+
 def cautions(table: pd.DataFrame) -> None:
     """Say which estimates of a crosstab have nobody, or no glue, behind them."""
     if empty := empty_audiences(table):
@@ -67,8 +89,8 @@ def cautions(table: pd.DataFrame) -> None:
         st.info(as_markdown(f"{message} Choose a broader audience or another split."), icon=":material/info:")
     if not table["identified"].all():
         st.warning(
-            "† No glue links these questions, so the estimate assumes that the shared questions explain the whole "
-            "link, and its interval is too narrow. Hover for the range that the surveys allow. Glue that asks both "
-            "questions would settle it.",
+            "† No glue links these questions, so the estimate rests on an assumption: that the other questions "
+            "explain the whole link. Any value within the bounds fits the surveys just as well. Glue that asks both "
+            "questions would narrow it down.",
             icon=":material/warning:",
         )

@@ -18,6 +18,14 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         f"A completed file holds the {len(study.d1):,} respondents of {study.d1.name}, then the {len(study.d2):,} "
         f"of {study.d2.name}, with every question filled in."
     )
+    if not fit.estimates.linked(range(len(study.questions))):
+        st.warning(
+            "Where no glue links two questions, their link in these files rests on an assumption, and the files vary "
+            "too little to show it. For those pairs, read the bounds on the heatmap.",
+            icon=":material/warning:",
+        )
+    if study.d1.weight_column or study.d2.weight_column:
+        st.info("The rows are unweighted and in your files' order: apply your survey weights when you tabulate them.")
     most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = min(most, view.get("completed files", 5))

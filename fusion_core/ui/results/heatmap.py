@@ -8,17 +8,18 @@ from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab, with
 from fusion_core.output.charts.heatmap import probability_heatmap
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.results.controls import cautions, choose_direction, choose_truth, with_interval
+from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth, with_interval
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
 
 def _headline(table: pd.DataFrame) -> str:
-    if not table["identified"].any():
-        return "No glue stands behind these estimates, so they rest on an assumption."
+    if sentence := assumption_headline(table):
+        return sentence
     row = clearest_lift(table)
     if row is None:
-        return "No audience here stands clearly above the average."
+        backed = "" if table["identified"].all() else " with glue behind it"
+        return f"No audience here{backed} stands clearly above the average."
     segment = f" in “{row['segment']}”" if row["segment"] else ""
     return (
         f"The clearest lift: “{row['target_label']}” is {with_interval(row)} among “{row['audience_label']}”"
@@ -29,7 +30,9 @@ def _headline(table: pd.DataFrame) -> str:
 def _caption(table: pd.DataFrame) -> str:
     caption = "Each cell is the share of the column's audience who give the row's answer"
     caption += ", with the truth in brackets." if "truth" in table else "."
-    caption += " Hover for its 95% interval and base."
+    if not table["identified"].all():
+        caption += " Under each † is the range that the surveys allow (the Fréchet bounds)."
+    caption += " Hover for its 95% interval and base." if table["identified"].any() else " Hover for its base."
     if (table["thin"] & table["identified"]).any():
         caption += f" \\* Fewer than {THIN_BASE} glue respondents."
     return caption

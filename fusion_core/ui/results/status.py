@@ -2,12 +2,15 @@
 
 import streamlit as st
 
+from fusion_core.analysis.overview import weighted_files
+from fusion_core.errors import listed
+from fusion_core.output.text import as_markdown
 from fusion_core.ui.fuse.run import fuse_button
 from fusion_core.ui.fusion_run import MAIN, Fusion, is_fusing, latest_fusion
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.steps import FUSE, TooEarlyError, require_study
-from fusion_core.ui.widgets import lead
+from fusion_core.ui.widgets import lead, notes
 from fusion_core.ui.workspace import Workspace
 
 
@@ -36,4 +39,7 @@ def show(workspace: Workspace) -> Fusion | None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.badge("Rerun this before you rely on it", icon=":material/warning:", color="orange")
             st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
+    notes(fusion.fit.notes)
+    if (weighted := weighted_files(fusion.fit.study)) and fusion.fit.settings.method != "paper":
+        st.caption(as_markdown(f"Survey weights are applied in {listed(weighted)}. Bases count real respondents."))
     return fusion

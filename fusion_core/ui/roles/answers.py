@@ -16,7 +16,8 @@ def answers_chart(workspace: Workspace, study: Study, questions: list[str], name
     options = {question: labels[question] for question in questions}
     shares = answers_across_files(study, choose("Question", options, workspace.choices.view, name, width=420))
     colours = [FILE_COLOURS[slot] for slot in shares.columns]
-    files = {slot: f"{upload.name} ({_SHORT_NAMES[slot]})" for slot, upload in workspace.uploads.items()}
+    tags = _SHORT_NAMES | {slot: f"{_SHORT_NAMES[slot]}, weighted" for slot in workspace.weights()}
+    files = {slot: f"{upload.name} ({tags[slot]})" for slot, upload in workspace.uploads.items()}
     chart(share_bars(shares.rename(columns=files), colours), name)
 
 
