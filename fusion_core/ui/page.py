@@ -11,7 +11,7 @@ from fusion_core.output.text import as_markdown
 from fusion_core.ui.jobs import friendly_error
 from fusion_core.ui.progress import job_progress
 from fusion_core.ui.session import current_workspace, remember_browser
-from fusion_core.ui.steps import HOME, STEPS, Step, TooEarlyError
+from fusion_core.ui.steps import HOME, STEPS, TOOLS, Step, TooEarlyError
 from fusion_core.ui.workspace import Workspace
 
 _ICONS = {
@@ -55,6 +55,9 @@ def _sidebar(workspace: Workspace) -> None:
         status = step.status(workspace)
         remark = "" if status in ("to do", "done") else f" ({status})"
         st.page_link(step.script, label=f"{number} · {step.title}{remark}", icon=f":material/{_ICONS[status]}:")
+    st.caption("Tools")
+    for tool in TOOLS:
+        st.page_link(tool.script, label=tool.title, icon=":material/science:")
     for job in workspace.active_jobs():
         job_progress(job)
     remember_browser()
