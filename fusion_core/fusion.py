@@ -216,11 +216,11 @@ def _notes(study: Study, settings: Settings) -> list[str]:
     if settings.glue == "ignore":
         notes.append(
             "No glue was used, so links between the two surveys rest on an assumption that the data cannot test. "
-            "Read the bounds, not the intervals."
+            "Read the bounds."
         )
     elif unseen:
         notes.append(
             f"The glue never saw {unseen:,} of the {len(coded.only_d1) * len(coded.only_d2):,} pairs of questions "
-            "together. Their estimates rest on an assumption: read the bounds, not the intervals."
+            "together. Their estimates rest on an assumption: read the bounds."
         )
     return notes

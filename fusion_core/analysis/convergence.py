@@ -163,7 +163,7 @@ def _verdict(converged: bool, enough_classes: bool, classes: int) -> str:
         else "The run has not settled, so some numbers could shift if you repeated it. Run it for longer."
     )
     room = (
-        "The model had room for every kind of respondent that it found."
+        "The model had enough classes for the links in your data."
         if enough_classes
         else f"The model's {classes} classes were not enough, so it may be blurring some links. Give it more."
     )

@@ -15,7 +15,7 @@ from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, run_tasks
 from fusion_core.study import Study
 
-FALSE_ALARMS = 0.03  # the most that each verdict risks on sound glue, however many questions it covers
+FALSE_ALARMS = 0.015  # the most that each verdict risks on sound glue, however many questions it covers
 TOLERANCE = 0.015  # a smaller gap never fails, however large the files: it could not move a decision
 _SCHEDULE = Schedule(classes=32, burn_in=120, draws=6, thin=10)
 _MOST_PREDICTED = 20_000
