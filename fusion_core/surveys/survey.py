@@ -5,6 +5,26 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 
+@dataclass(frozen=True)
+class Detected:
+    """How a file was read, and which choices apply to it. None where a thing does not apply to the format."""
+
+    format: str | None = None  # "text", "excel", "spss", "stata" or "parquet"
+    layout: str = "plain"
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    header_row: int | None = None  # the first row is 1
+    droppable_rows: dict[str, int] = field(default_factory=dict)  # kind -> count, before any are dropped
+    date_damaged: tuple[str, ...] = ()  # columns, whether or not they were repaired
+    count_candidates: tuple[str, ...] = ()
+    count_column: str | None = None  # the column by which the rows were expanded
+    has_blocks: bool = False
+    has_ticks: bool = False  # several ticks in one cell, whether or not they were split
+    has_missing_codes: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Survey:
     """The respondents of one file.
@@ -23,6 +43,8 @@ class Survey:
         A column's answers in scale order, where the file gives one. Other columns sort naturally.
     unused
         Columns that get no role unless the user gives them one, each with its reason.
+    detected
+        How the file was read.
     """
 
     data: pd.DataFrame
@@ -31,3 +53,4 @@ class Survey:
     wording: dict[str, str] = field(default_factory=dict)
     order: dict[str, list[str]] = field(default_factory=dict)
     unused: dict[str, str] = field(default_factory=dict)
+    detected: Detected = field(default_factory=Detected)

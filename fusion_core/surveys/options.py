@@ -1,0 +1,30 @@
+"""The choices that a user can make about how a file is read."""
+
+from dataclasses import dataclass
+
+LAYOUTS = ("plain", "qualtrics", "surveymonkey", "forms")
+ROW_KINDS = ("preview", "test", "unfinished")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keywords of `read_survey`, which explains them, as one value that JSON can hold. None means detect."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    layout: str | None = None
+    missing: tuple[str, ...] = ()
+    keep_missing_codes: bool = False
+    drop_rows: tuple[str, ...] = ()
+    blank_block_is_no: bool = False
+    split_ticks: bool = True
+    repair_dates: bool = False
+    count_column: str | None = None
+
+    def __post_init__(self) -> None:
+        # JSON gives lists back, and a lone text would otherwise be taken letter by letter.
+        for name in ("missing", "drop_rows"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, tuple(map(str, [given] if isinstance(given, str | int) else given)))
