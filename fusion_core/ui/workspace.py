@@ -14,6 +14,7 @@ from fusion_core.glue.check import GlueCheck
 from fusion_core.roles import Roles, looks_like_weight, propose_roles
 from fusion_core.settings import DEFAULT_METHOD
 from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.recipe import Step, run_recipe, step_from_json
 from fusion_core.surveys.survey import Survey
 from fusion_core.ui.jobs import QUEUE, Job, Progress
 
@@ -43,6 +44,10 @@ class Choices:
 
     Attributes
     ----------
+    reading
+        A slot -> the keywords of `read_survey` for the file now in it.
+    recipe
+        The recodes, as `step_to_json` stores them. Steps that were added together have the same "change".
     roles
         A column's `spelling_key` -> its role, where the user overruled the proposal.
     weights
@@ -53,6 +58,8 @@ class Choices:
         What the pages show. It never makes a result out of date.
     """
 
+    reading: dict[str, dict[str, Any]] = field(default_factory=dict)
+    recipe: list[dict[str, Any]] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     weights: dict[str, str] = field(default_factory=dict)
     glue: dict[str, Any] = field(default_factory=dict)
@@ -90,22 +97,36 @@ class Workspace:
             kept = self._derived[name] = (inputs, compute())
         return cast(T, kept[1])
 
-    def add_upload(self, slot: str, upload: Upload) -> None:
-        """Put a file in a slot. A file that cannot be used raises `InputError` and changes nothing."""
-        self._read(slot, upload)
+    def add_upload(self, slot: str, upload: Upload, reading: dict[str, Any] | None = None) -> None:
+        """Put a file in a slot. A file that cannot be used raises `InputError` and changes nothing.
+
+        Without ``reading``, the same file keeps its reading choices, and a different file starts with none.
+        """
+        if reading is None:
+            same_file = slot in self.uploads and self.uploads[slot].digest == upload.digest
+            reading = self.choices.reading.get(slot, {}) if same_file else {}
+        sheet = self._read(slot, upload, reading).detected.sheet
         for other, existing in self.uploads.items():
-            if other != slot and existing.digest == upload.digest:
+            if other != slot and existing.digest == upload.digest and self.raw_survey(other).detected.sheet == sheet:
                 raise InputError(
                     f"'{upload.name}' is the same file as the {SLOTS[other]}, '{existing.name}'. "
                     f"Each file must hold different people: upload another file as the {SLOTS[slot]}."
                 )
         self.uploads[slot] = upload
+        self.choices.reading[slot] = reading
         self.demo = None
+
+    def set_reading(self, slot: str, reading: dict[str, Any]) -> None:
+        """Read a slot's file with other keywords. If it cannot be, this raises `InputError` and changes nothing."""
+        self._read(slot, self.uploads[slot], reading)
+        self.choices.reading[slot] = reading
 
     def remove_upload(self, slot: str) -> None:
         """Empty a slot."""
         self.uploads.pop(slot, None)
+        self.choices.reading.pop(slot, None)
         self._derived.pop(f"survey {slot}", None)
+        self._derived.pop("recoded", None)
         self.demo = None
 
     def load_demo(self, key: str) -> None:
@@ -119,26 +140,50 @@ class Workspace:
         """Whether both surveys are there. The glue is optional."""
         return "d1" in self.uploads and "d2" in self.uploads
 
-    def survey(self, slot: str) -> Survey:
+    def raw_survey(self, slot: str) -> Survey:
         """The file in a slot, as read."""
-        return self._read(slot, self.uploads[slot])
+        return self._read(slot, self.uploads[slot], self.choices.reading.get(slot, {}))
 
-    def _read(self, slot: str, upload: Upload) -> Survey:
+    def _read(self, slot: str, upload: Upload, reading: dict[str, Any]) -> Survey:
         return self.derive(
             f"survey {slot}",
-            (upload.name, upload.digest),
-            lambda: read_survey(io.BytesIO(upload.content), name=upload.name),
+            _fingerprint(upload.name, upload.digest, reading),
+            lambda: read_survey(io.BytesIO(upload.content), name=upload.name, **reading),
         )
 
-    def _surveys(self) -> tuple[Survey, Survey, Survey | None]:
-        return self.survey("d1"), self.survey("d2"), self.survey("glue") if "glue" in self.uploads else None
+    def recipe(self) -> list[Step]:
+        """The recodes, in the order that they are applied."""
+        return [step_from_json(stored) for stored in self.choices.recipe]
 
-    def _files_fingerprint(self) -> str:
-        return _fingerprint({slot: (upload.name, upload.digest) for slot, upload in self.uploads.items()})
+    def _recoded(self) -> tuple[dict[str, Survey], dict[int, list[str]]]:
+        def recode() -> tuple[dict[str, Survey], dict[int, list[str]]]:
+            return run_recipe({slot: self.raw_survey(slot) for slot in SLOTS if slot in self.uploads}, self.recipe())
+
+        return self.derive("recoded", self.files_fingerprint(), recode)
+
+    def surveys(self) -> dict[str, Survey]:
+        """Slot -> its file, after the recipe."""
+        return self._recoded()[0]
+
+    def survey(self, slot: str) -> Survey:
+        """The file in a slot, after the recipe."""
+        return self.surveys()[slot]
+
+    def recipe_notes(self) -> dict[int, list[str]]:
+        """A step's place in the recipe -> what it skipped or lost on the present files."""
+        return self._recoded()[1]
+
+    def _surveys(self) -> tuple[Survey, Survey, Survey | None]:
+        return self.survey("d1"), self.survey("d2"), self.surveys().get("glue")
+
+    def files_fingerprint(self) -> str:
+        """Changes whenever `surveys` would."""
+        files = {slot: (u.name, u.digest, self.choices.reading.get(slot, {})) for slot, u in self.uploads.items()}
+        return _fingerprint(files, self.choices.recipe)
 
     def proposal(self) -> Roles:
         """The roles that the files suggest."""
-        return self.derive("proposal", self._files_fingerprint(), lambda: propose_roles(*self._surveys()))
+        return self.derive("proposal", self.files_fingerprint(), lambda: propose_roles(*self._surveys()))
 
     def weights(self) -> dict[str, str]:
         """Slot -> weight column: those of the user's choices that the present files have."""
@@ -162,7 +207,7 @@ class Workspace:
             columns = {slot: self.survey(slot).data.items() for slot in SLOTS if slot in self.uploads}
             return {slot: [c.name for _, c in items if looks_like_weight(c)] for slot, items in columns.items()}
 
-        found = self.derive("likely weights", self._files_fingerprint(), look)
+        found = self.derive("likely weights", self.files_fingerprint(), look)
         settled = self.weights().keys() | {slot for slot, name in self.choices.weights.items() if not name}
         return {slot: names[0] for slot, names in found.items() if names and slot not in settled}
 
@@ -178,7 +223,7 @@ class Workspace:
 
     def roles(self) -> dict[str, list[str]]:
         """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
-        inputs = _fingerprint(self._files_fingerprint(), self.choices.roles, self.weights())
+        inputs = _fingerprint(self.files_fingerprint(), self.choices.roles, self.weights())
         return self.derive("roles", inputs, self._settle_roles)
 
     def _settle_roles(self) -> dict[str, list[str]]:
@@ -207,7 +252,7 @@ class Workspace:
 
     def study_fingerprint(self) -> str:
         """Changes whenever the study would."""
-        return _fingerprint(self._files_fingerprint(), self.roles() if self.has_surveys else None, self.weights())
+        return _fingerprint(self.files_fingerprint(), self.roles() if self.has_surveys else None, self.weights())
 
     def study(self) -> Study:
         """The files, lined up by their roles. Raises `InputError` if they cannot be."""
