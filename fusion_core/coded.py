@@ -20,6 +20,10 @@ class Rows:
         """Which rows count towards a question."""
         return (self.answers[:, question] >= 0) & (self.weights > 0)
 
+    def size(self, question: int) -> float:
+        """The effective number of respondents who answered a question."""
+        return effective_size(self.weights[self.answered(question)])
+
     def totals(self, question: int, levels: int) -> np.ndarray:
         """The weight behind each answer."""
         return np.bincount(self.answers[:, question] + 1, self.weights, levels + 1)[1:]

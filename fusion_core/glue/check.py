@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from fusion_core.coded import Coded, Rows, effective_size, shares
+from fusion_core.coded import Coded, Rows, shares
 from fusion_core.errors import InputError
 from fusion_core.glue.records import fit_glue_alone, only, raked, sides
 from fusion_core.model.chain import Schedule
@@ -81,7 +81,7 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
     ]
     forward, backward = run_tasks(tasks, progress)
     asked = coded.asked_by_glue(range(len(coded.levels)))
-    own = {q: (shares(coded.glue.totals(q, coded.levels[q])), _size(coded.glue, q)) for q in asked}
+    own = {q: (shares(coded.glue.totals(q, coded.levels[q])), coded.glue.size(q)) for q in asked}
     direct = _compare(coded, own)
     table = pd.concat(
         [_question_rows(study, q, direct[q], (forward | backward).get(q)) for q in asked], ignore_index=True
@@ -118,15 +118,11 @@ def count_tests(levels: list[int]) -> int:
     return sum(count if count > 2 else 1 for count in levels)
 
 
-def _size(rows: Rows, question: int) -> float:
-    return effective_size(rows.weights[rows.answered(question)])
-
-
 def _compare(coded: Coded, found: dict[int, tuple[np.ndarray, float]]) -> dict[int, Gaps]:
     tests = count_tests([coded.levels[question] for question in found])
     gaps = {}
     for question, (glue_shares, glue_size) in found.items():
-        survey, survey_size = coded.survey_shares(question), _size(coded.d1, question) + _size(coded.d2, question)
+        survey, survey_size = coded.survey_shares(question), coded.d1.size(question) + coded.d2.size(question)
         gaps[question] = Gaps(glue_shares, survey, allowed_gap(glue_shares, glue_size, survey, survey_size, tests))
     return gaps
 
@@ -152,7 +148,7 @@ def _check_direction(
     for place, question in enumerate(drawn):
         levels = slice(*model.starts[question : question + 2])
         residual = shares(balanced.totals(question, coded.levels[question])) - fitted[place, levels]
-        found[question] = shares(np.maximum(everyone[levels] + residual, 0)), _size(balanced, question)
+        found[question] = shares(np.maximum(everyone[levels] + residual, 0)), balanced.size(question)
     return _compare(coded, found)
 
 

@@ -1,0 +1,102 @@
+"""How alike two questions, or two answers, read."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from rapidfuzz import fuzz
+from scipy import sparse
+
+from fusion_core.surveys.labels import spelling_key
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# "D2_", "Q12a." or "3)": a questionnaire's numbering, which means nothing in another questionnaire.
+_NUMBERING = re.compile(r"^\s*(?:[a-z]{1,3}\d+[a-z]?(?:[._]\d+)*(?:[\W_]+|$)|\d+[a-z]?[.):]\s+)", re.IGNORECASE)
+_FILLER = frozenset(
+    """a an and any are as at band banded best bracket by cat category choose completed current currently describe
+    describes did do does following for from group grp have highest how i identify in into is it level live many me my
+    of on one or please q range recode recoded resp respondent select that the these this to total us was what where
+    which with would you your""".split()  # noqa: SIM905
+)
+_SAME_WORD = {
+    word: words[0]
+    for words in (
+        ("gender", "sex"),
+        ("age", "old", "agegroup", "agegrp", "ageband", "agecat"),
+        ("education", "educ", "edu", "schooling", "qualification"),
+        ("income", "inc", "earning", "hhi", "hhinc", "hhincome"),
+        ("household", "hh"),
+        ("ethnicity", "race", "ethnic"),
+        ("employment", "employed", "employ"),
+        ("marital", "married"),
+        ("children", "kid", "child"),
+    )
+    for word in words
+}
+_SAME_ANSWER = {
+    label: labels[0]
+    for labels in (
+        ("male", "m", "man", "men"),
+        ("female", "f", "woman", "women"),
+        ("yes", "y", "true", "checked", "selected", "ticked"),
+        ("no", "n", "false", "unchecked", "not selected", "not ticked"),
+        ("don't know", "dont know", "do not know", "dk", "not sure", "unsure"),
+        ("prefer not to say", "prefer not to answer", "rather not say", "refused", "won't say"),
+        ("neutral", "neither agree nor disagree", "neither"),
+    )
+    for label in labels
+}
+_OPPOSING = re.compile(r"\b(?:not|no|non|never|under|over|less|more)\b|n't|\b(?:dis|un|in|im|ir|fe|wo)(?=[a-z]{3})")
+
+
+def question_words(text: str) -> frozenset[str]:
+    """The words that say what a question is about."""
+    words = _WORD.findall(spelling_key(_CAMEL_CASE.sub(" ", _NUMBERING.sub("", text))))
+    stems = (word.removesuffix("s") if len(word) > 3 else word for word in words if word not in _FILLER)
+    meant = frozenset(_SAME_WORD.get(stem, stem) for stem in stems)
+    return frozenset() if all(map(str.isdecimal, meant)) else meant
+
+
+def question_likeness(first: Sequence[Sequence[str]], second: Sequence[Sequence[str]]) -> np.ndarray:
+    """From 0 to 1, for every pair of questions, each given as (name, wording): the best cosine between their texts.
+
+    A word counts for less the more questions use it, so the items of a grid are told apart by their own words.
+    """
+    texts = [[[question_words(text) for text in question] for question in side] for side in (first, second)]
+    uses = Counter(word for side in texts for question in side for word in frozenset().union(*question))
+    column = {word: place for place, word in enumerate(uses)}
+
+    def vectors(bags: list[frozenset[str]]) -> sparse.csr_array:
+        rows = np.repeat(np.arange(len(bags)), [len(bag) for bag in bags])
+        words = [word for bag in bags for word in bag]
+        weights = np.array([max(uses[word], 2) ** -0.5 for word in words])
+        weights /= np.sqrt(np.bincount(rows, weights**2))[rows] if words else 1
+        return sparse.csr_array((weights, (rows, [column[w] for w in words])), shape=(len(bags), len(column) + 1))
+
+    ours, theirs = ([vectors([question[part] for question in side]) for part in (0, 1)] for side in texts)
+    best = sparse.csr_array((len(first), len(second)))
+    for left in ours:
+        for right in theirs:
+            best = best.maximum(left @ right.T)
+    return best.astype(np.float32).toarray()
+
+
+def answer_likeness(first: str, second: str) -> float:
+    """1 for two names of one answer, less for an abbreviation or a near spelling, and 0 for anything else."""
+    short, long = sorted((" ".join(_WORD.findall(spelling_key(t).replace("'", ""))) for t in (first, second)), key=len)
+    keys = [_SAME_ANSWER.get(spelling_key(text), spelling_key(text)) for text in (first, second)]
+    if keys[0] == keys[1]:
+        return 1.0
+    if not short or re.findall(r"\d+|[<>+]", keys[0]) != re.findall(r"\d+|[<>+]", keys[1]):
+        return 0.0
+    if short.replace(" ", "") == long.replace(" ", "") or sorted(short.split()) == sorted(long.split()):
+        return 1.0
+    if short == "".join(word[0] for word in long.split()) or (len(short) < 5 and long.startswith(short)):
+        return 0.8
+    if _OPPOSING.findall(keys[0]) != _OPPOSING.findall(keys[1]):
+        return 0.0
+    if long.startswith(short) or set(short.split()) < set(long.split()):
+        return 0.7
+    return 0.9 * ratio / 100 if (ratio := fuzz.ratio(short, long)) >= 80 else 0.0

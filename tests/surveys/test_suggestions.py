@@ -1,0 +1,81 @@
+import pandas as pd
+import pytest
+
+from fusion_core.surveys.recipe import apply_recipe
+from fusion_core.surveys.similarity import answer_likeness
+from fusion_core.surveys.suggestions import suggest_answers, suggest_matches
+from fusion_core.surveys.survey import Survey
+
+
+def named(*names, **wording):
+    return Survey(pd.DataFrame({name: ["a", "b"] for name in (*names, *wording)}, dtype="str"), wording=wording)
+
+
+def confirmed(surveys, suggest):
+    return apply_recipe(surveys, [step for suggestion in suggest(surveys) for step in suggestion.steps])
+
+
+def test_one_question_under_three_names_gets_the_first_surveys_name():
+    surveys = {
+        "d1": named("sex", "AgeGroup", "library"),
+        "d2": named("D2_What is your gender?", "christie", Q7="How old are you?"),
+        "glue": named("Gender", "Q1. Library", "Christie_recode"),
+    }
+    matched = confirmed(surveys, suggest_matches)
+    assert list(matched["d2"].data) == ["sex", "christie", "AgeGroup"]
+    assert list(matched["glue"].data) == ["sex", "library", "christie"]
+
+
+def test_grid_items_match_their_own_item_and_numbering_matches_nothing():
+    stem = "Which of these authors have you read in the past year? - "
+    surveys = {
+        "d1": named("Q1", "age", **{f"read_{i}": stem + name for i, name in enumerate(["Ash", "Birch", "Cedar"])}),
+        "d2": named("V1", "age of oldest child at school", X1=stem + "Birch", X2=stem + "Dogwood"),
+    }
+    assert list(confirmed(surveys, suggest_matches)["d2"].data) == [
+        "V1",
+        "age of oldest child at school",
+        "read_1",
+        "X2",
+    ]
+
+
+def answering(*answer_lists):
+    frames = [pd.DataFrame({"q": answers}, dtype="str") for answers in answer_lists]
+    return {slot: Survey(frame, slot) for slot, frame in zip(("d1", "d2", "glue"), frames, strict=False)}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "wanted", "sure"),
+    [
+        (["Male", "Female"], ["F", "M"], ["Female", "Male"], True),
+        (["Yes", "No", "Don't know"], ["TRUE", "FALSE", "DK"], ["Yes", "No", "Don't know"], True),
+        (["North East", "South West"], ["SW", "NE"], ["South West", "North East"], False),
+        (["No", "Yes"], ["1", "0"], ["Yes", "No"], False),
+        (["18-34", "35-54", "55+"], ["1", "2", "3"], ["18-34", "35-54", "55+"], False),
+        (["18-34", "35-54", "55+"], ["19", "34", "35", "80"], ["18-34", "18-34", "35-54", "55+"], True),
+    ],
+)
+def test_answers_are_lined_up_and_guesses_are_marked(first, second, wanted, sure):
+    surveys = answering(first, second)
+    assert [suggestion.sure for suggestion in suggest_answers(surveys)] == [sure]
+    assert list(confirmed(surveys, suggest_answers)["d2"].data["q"]) == wanted
+
+
+def test_bands_and_numbers_in_three_files_meet_at_the_shared_bands():
+    surveys = answering(["18-24", "25-34", "35-54", "55+"], ["18-34", "35-44", "45-54", "55+"], ["20", "44", "70"])
+    lined_up = confirmed(surveys, suggest_answers)
+    assert [set(survey.data["q"]) for survey in lined_up.values()] == [{"18-34", "35-54", "55+"}] * 3
+    assert not suggest_answers(lined_up)
+
+
+def test_an_answer_that_one_file_simply_lacks_needs_no_recode():
+    assert not suggest_answers(answering(["Male", "Female"], ["Male", "Female", "Non-binary"]))
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [("Male", "Female"), ("Agree", "Disagree"), ("Interested", "Not interested"), ("18-24", "18-29"), ("<5", ">5")],
+)
+def test_opposites_and_different_numbers_are_never_alike(pair):
+    assert answer_likeness(*pair) == 0
