@@ -58,6 +58,11 @@ def spelling_key(text: str) -> str:
     return number[1] if (number := _WHOLE_NUMBER.fullmatch(key)) else key
 
 
+def is_non_answer(label: str) -> bool:
+    """Whether an answer stands outside any scale, as "Don't know" does."""
+    return bool(_NON_ANSWER.fullmatch(spelling_key(label)))
+
+
 def natural_order(labels: Iterable[str]) -> list[str]:
     """The labels in the order that a questionnaire would print them, whatever order they come in.
 
