@@ -51,8 +51,7 @@ class Relabel:
             if old != new:
                 merged.setdefault(new, []).append(old)
         changes = [
-            f"{listed(olds, 4)} {'becomes' if len(olds) == 1 else 'become'} {'missing' if new is None else listed([new])}"
-            for new, olds in merged.items()
+            f"{listed(olds, 4)} as {'missing' if new is None else listed([new])}" for new, olds in merged.items()
         ]
         if len(changes) > _MOST_DESCRIBED:
             changes[_MOST_DESCRIBED:] = [f"and {len(changes) - _MOST_DESCRIBED} more"]
@@ -106,8 +105,8 @@ def step_from_json(stored: Mapping[str, Any]) -> Step:
     kind = _KINDS.get(str(stored.get("step")))
     if kind is None or not all(name in stored and _is_field(name, stored[name]) for name in kind.__match_args__):
         raise InputError(f"The recipe has a step that cannot be read: {str(dict(stored))[:200]}. Remove that step.")
-    values: list[Any] = [stored[name] for name in kind.__match_args__]
-    return kind(*(tuple(value) if isinstance(value, list) else value for value in values))
+    values: list[Any] = [tuple(stored[n]) if isinstance(stored[n], list) else stored[n] for n in kind.__match_args__]
+    return kind(*values)
 
 
 def _in_declared_order(labels: list[str], declared: Iterable[str]) -> list[str]:
@@ -158,8 +157,8 @@ class _Draft:
             return f"'{name}' was not renamed: {cause}."
         del self.place[spelling_key(name)]
         self.names[place], self.place[spelling_key(to)] = to, place
-        facts: dict[str, Any]
-        for facts in (self.wording, self.order, self.unused):
+        by_column: list[dict[str, Any]] = [self.wording, self.order, self.unused]
+        for facts in by_column:
             if name in facts:
                 facts[to] = facts.pop(name)
         return None

@@ -188,12 +188,13 @@ class Workspace:
     def weights(self) -> dict[str, str]:
         """Slot -> weight column: those of the user's choices that the present files have."""
         chosen = {slot: name for slot, name in self.choices.weights.items() if name and slot in self.uploads}
-        found = {slot: self._column(slot, name) for slot, name in chosen.items()}
+        found = {slot: self.columns(slot).get(spelling_key(name)) for slot, name in chosen.items()}
         return {slot: column for slot, column in found.items() if column is not None}
 
-    def _column(self, slot: str, name: str) -> str | None:
-        alike = [column for column in self.survey(slot).data.columns if spelling_key(column) == spelling_key(name)]
-        return name if name in alike else next(iter(alike), None)
+    def columns(self, slot: str) -> dict[str, str]:
+        """A file's column names, by their `spelling_key`."""
+        names = self.survey(slot).data.columns
+        return self.derive(f"columns {slot}", self.files_fingerprint(), lambda: {spelling_key(n): n for n in names})
 
     def lost_weights(self) -> dict[str, str]:
         """Slot -> a chosen weight column that the file now in that slot lacks."""
@@ -216,10 +217,9 @@ class Workspace:
 
     def candidates(self, role: str) -> list[str]:
         """The columns that could take a role."""
-        first, *others = (self.survey(slot).data.columns for slot in ROLE_NEEDS[role])
-        elsewhere = [set(map(spelling_key, columns)) for columns in others]
-        allowed = set(map(spelling_key, first)).intersection(*elsewhere) - self._weight_keys()
-        return [name for name in first if spelling_key(name) in allowed]
+        first, *others = (self.columns(slot) for slot in ROLE_NEEDS[role])
+        allowed = set(first).intersection(*others) - self._weight_keys()
+        return [name for key, name in first.items() if key in allowed]
 
     def roles(self) -> dict[str, list[str]]:
         """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
@@ -238,8 +238,8 @@ class Workspace:
 
     def assign(self, role: str, columns: list[str]) -> None:
         """Give a role to exactly these columns. Those that lose it become unused."""
-        before = self.roles()[role]
-        self.choices.roles |= {spelling_key(name): UNUSED for name in before if name not in columns}
+        before, kept = set(self.roles()[role]), set(columns)
+        self.choices.roles |= {spelling_key(name): UNUSED for name in before - kept}
         self.choices.roles |= {spelling_key(name): role for name in columns if name not in before}
 
     def unused(self) -> dict[str, str]:
@@ -247,7 +247,7 @@ class Workspace:
         used = {spelling_key(name) for names in self.roles().values() for name in names} | self._weight_keys()
         reasons = {spelling_key(name): reason for name, reason in self.proposal().unused.items()}
         reasons |= {key: "you left it out" for key, role in self.choices.roles.items() if role == UNUSED}
-        columns = {spelling_key(name): name for slot in self.uploads for name in self.survey(slot).data.columns}
+        columns = {key: name for slot in self.uploads for key, name in self.columns(slot).items()}
         return {name: reasons.get(key, "") for key, name in columns.items() if key not in used}
 
     def study_fingerprint(self) -> str:

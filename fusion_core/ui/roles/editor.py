@@ -4,15 +4,20 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.roles import bulk
+from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.widgets import lead
 from fusion_core.ui.workspace import ROLE_NEEDS, Workspace
+
+# Past this many columns, a table with search is easier than three lists.
+_MOST_IN_LISTS = 60
 
 
 def summary(workspace: Workspace) -> None:
     """Say how many questions have each role."""
     count = {role: len(names) for role, names in workspace.roles().items()}
     if not all(count.values()):
-        lead("Each of the three lists needs at least one question.")
+        lead("Fusion needs at least one shared question, and one of its own from each survey.")
         return
     lead(
         f"{counted(count['shared'], 'shared question')} will link {count['only_d1']:,} from "
@@ -41,8 +46,7 @@ def _unused(workspace: Workspace) -> None:
             st.dataframe(pd.DataFrame(unused.items(), columns=["Column", "Why"]), hide_index=True)
 
 
-def show(workspace: Workspace) -> None:
-    """A list of questions for each role, proposed from the files, and the columns left unused."""
+def _lists(workspace: Workspace) -> None:
     roles = workspace.roles()
     labels = {
         "shared": "Asked in both surveys (A)",
@@ -53,5 +57,15 @@ def show(workspace: Workspace) -> None:
         with column:
             _picker(workspace, role, label, roles[role])
     _unused(workspace)
+
+
+def show(workspace: Workspace) -> None:
+    """The roles, proposed from the files, and the columns left unused."""
+    if bulk.too_many(workspace):
+        bulk.way_forward(workspace)
+    if len(catalogue(workspace)) > _MOST_IN_LISTS:
+        bulk.show(workspace)
+    else:
+        _lists(workspace)
     if workspace.choices.roles:
         st.button("Restore the proposed roles", on_click=workspace.choices.roles.clear, icon=":material/undo:")

@@ -29,7 +29,7 @@ def _size(workspace: Workspace, slot: str, column: str) -> str:
     if not column:
         return f"{people}, each counted once."
     try:
-        inputs = workspace.uploads[slot].digest, column
+        inputs = survey, column
         size, left_out = workspace.derive(f"size {slot}", inputs, lambda: weighted_size(survey, column))
     except InputError:  # the study raises it too, and the page shows it once
         return "This column cannot be used as a weight."

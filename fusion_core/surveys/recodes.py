@@ -1,0 +1,94 @@
+"""The recipe steps for everyday recodes: matching columns, top boxes, common bands and whole grids."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from fusion_core.errors import InputError
+from fusion_core.surveys.bands import shared_bands
+from fusion_core.surveys.columns import MAX_ANSWERS
+from fusion_core.surveys.labels import is_non_answer, spelling_key
+from fusion_core.surveys.recipe import Relabel, Rename, Reorder, Step, answer_counts
+from fusion_core.surveys.scales import scale_ranks
+from fusion_core.surveys.survey import Survey
+
+OUTSIDE_THE_BOX = "Any other answer"
+
+
+def holders(surveys: Mapping[str, Survey], question: str) -> dict[str, str]:
+    """Slot -> the question's column, for the files that have it."""
+    key = spelling_key(question)
+    return {slot: name for slot, survey in surveys.items() for name in survey.data.columns if spelling_key(name) == key}
+
+
+def answers_by_file(surveys: Mapping[str, Survey], question: str) -> pd.DataFrame:
+    """How many respondents gave each answer: a row per answer in scale order, a column per file that asked."""
+    label_of: dict[str, str] = {}
+    counts = {
+        slot: {
+            label_of.setdefault(spelling_key(label), label): n for label, n in answer_counts(surveys[slot], c).items()
+        }
+        for slot, c in holders(surveys, question).items()
+    }
+    return pd.DataFrame(counts, index=pd.Index(list(label_of.values()), dtype="str")).fillna(0).astype(int)
+
+
+def answer_sets(surveys: Mapping[str, Survey]) -> dict[str, frozenset[str]]:
+    """Each question's answers as spelling keys, across the files. Columns of too many answers are left out."""
+    name_of: dict[str, str] = {}
+    found: dict[str, frozenset[str]] = {}
+    for survey in surveys.values():
+        for column, cells in survey.data.items():
+            if len(labels := cells.dropna().unique()) <= MAX_ANSWERS:
+                name = name_of.setdefault(spelling_key(str(column)), str(column))
+                found[name] = found.get(name, frozenset()) | {spelling_key(str(label)) for label in labels}
+    return found
+
+
+def grid_of(question: str, answers: Mapping[str, frozenset[str]]) -> list[str]:
+    """The other questions on the same scale, allowing for points of it that nobody chose."""
+    own = answers.get(question, frozenset())
+    return [
+        name
+        for name, theirs in answers.items()
+        if name != question and (theirs <= own or own <= theirs) and 2 * len(own & theirs) > len(own | theirs)
+    ]
+
+
+def match_columns(surveys: Mapping[str, Survey], columns: Mapping[str, str]) -> list[Step]:
+    """Make these columns, by slot, one question under the first one's name."""
+    if len(columns) < 2:
+        raise InputError("Choose the question in at least two files.")
+    (_, name), *others = columns.items()
+    renames = {slot: column for slot, column in others if spelling_key(column) != spelling_key(name)}
+    if not renames:
+        raise InputError(f"These columns are already one question, '{name}'.")
+    if "glue" not in columns and "d2" in renames and "glue" in holders(surveys, renames["d2"]):
+        renames["glue"] = renames["d2"]  # or the glue would lose its match with the second survey
+    return [Rename(slot, column, name) for slot, column in renames.items()]
+
+
+def scale_points(answers: Sequence[str]) -> list[str]:
+    """The answers that lie on the scale, from low to high. A scale in unknown words is taken to rise as listed."""
+    points = [label for label in answers if not is_non_answer(label)]
+    ranks = scale_ranks(set(map(spelling_key, points)))
+    return points[::-1] if ranks and ranks[spelling_key(points[0])] > ranks[spelling_key(points[-1])] else points
+
+
+def box(slot: str | None, columns: tuple[str, ...], points: Sequence[str], inside: Sequence[str]) -> list[Step]:
+    """Reduce a scale to the answers ``inside`` and the rest. The box is named by its answers, to leave no doubt."""
+    name = " or ".join(inside)
+    mapping: dict[str, str | None] = {point: name if point in inside else OUTSIDE_THE_BOX for point in points}
+    return [Relabel(slot, columns, mapping), Reorder(slot, columns, (name, OUTSIDE_THE_BOX))]
+
+
+def coarsen(labels: Mapping[str, Sequence[str]], columns: tuple[str, ...]) -> list[Step]:
+    """Merge each file's bands, given by slot, into those that all share."""
+    common = shared_bands(list(labels.values()))
+    if common is None:
+        raise InputError(
+            "These files' bands have no edge in common, so they cannot be merged into the same ones. "
+            "Match the answers that come nearest, or leave the question unused."
+        )
+    changes: list[dict[str, str | None]] = [{a: b for a, b in mapping.items() if a != b} for mapping in common]
+    return [Relabel(slot, columns, mapping) for slot, mapping in zip(labels, changes, strict=True) if mapping]

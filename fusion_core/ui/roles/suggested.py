@@ -1,0 +1,92 @@
+"""Suggestions for lining the files up. None is applied until the user accepts it."""
+
+import streamlit as st
+
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.suggestions import Suggestion, suggest_answers, suggest_matches
+from fusion_core.ui.roles.changes import add_changes
+from fusion_core.ui.workspace import UNUSED, Workspace
+
+_MOST_UNFOLDED = 6
+_PER_PAGE = 25
+
+
+def _dismissed(workspace: Workspace) -> list[str]:
+    dismissed: list[str] = workspace.choices.view.setdefault("dismissed suggestions", [])
+    return dismissed
+
+
+def pending(workspace: Workspace) -> tuple[str, list[Suggestion]]:
+    """What the open suggestions are about, and they themselves, guesses first.
+
+    Questions come before answers, because the right recode depends on which files hold the question.
+    """
+    dismissed, roles = set(_dismissed(workspace)), workspace.choices.roles
+    for subject, suggest in (("questions", suggest_matches), ("answers", suggest_answers)):
+        found = workspace.derive(
+            f"suggested {subject}",
+            workspace.files_fingerprint(),
+            lambda suggest=suggest: suggest(workspace.surveys()),  # type: ignore[misc]
+        )
+        wanted = [s for s in found if s.summary not in dismissed and roles.get(spelling_key(s.question)) != UNUSED]
+        if wanted:
+            return subject, sorted(wanted, key=lambda suggestion: suggestion.sure)
+    return "", []
+
+
+def _accept(workspace: Workspace, suggestions: list[Suggestion]) -> None:
+    add_changes(workspace, *(suggestion.steps for suggestion in suggestions))
+    st.rerun()
+
+
+def _row(workspace: Workspace, suggestion: Suggestion, place: int) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key=f"suggestion_{place}"):
+        flag = "" if suggestion.sure else ":orange-badge[Check] "
+        st.markdown(flag + as_markdown(suggestion.summary), width="stretch")
+        # Keyed by content, so that a second click cannot land on the suggestion that moves up.
+        accepted = st.button("Accept", key=f"accept {suggestion.summary}")
+        dismiss = _dismissed(workspace).append
+        st.button(
+            "Dismiss", f"dismiss {suggestion.summary}", on_click=dismiss, args=(suggestion.summary,), type="tertiary"
+        )
+    if accepted:
+        _accept(workspace, [suggestion])
+
+
+def _rows(workspace: Workspace, suggestions: list[Suggestion]) -> None:
+    start = 0
+    if len(suggestions) > _PER_PAGE:
+        starts = range(0, len(suggestions), _PER_PAGE)
+        start = st.selectbox(
+            "Show", starts, format_func=lambda n: f"{n + 1} to {min(n + _PER_PAGE, len(suggestions))}", width=200
+        )
+    with st.container(height=340 if len(suggestions) > _MOST_UNFOLDED else "content", border=False, gap="xsmall"):
+        for place, suggestion in enumerate(suggestions[start : start + _PER_PAGE]):
+            _row(workspace, suggestion, place)
+
+
+def show(workspace: Workspace) -> None:
+    """The open suggestions, if there are any."""
+    subject, suggestions = pending(workspace)
+    if not suggestions:
+        return
+    sure = [suggestion for suggestion in suggestions if suggestion.sure]
+    with st.container(border=True, key="suggestions"):
+        st.markdown(f"**Line up the {subject}: {counted(len(suggestions), 'suggestion')}**")
+        _rows(workspace, suggestions)
+        if len(suggestions) == 1:
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button(f"Accept all {len(suggestions):,}", key=f"accept all {subject}", type="primary"):
+                _accept(workspace, suggestions)
+            if 0 < len(sure) < len(suggestions) and st.button(f"Accept the {len(sure):,} not marked Check"):
+                _accept(workspace, sure)
+            summaries = [suggestion.summary for suggestion in suggestions]
+            st.button("Dismiss all", on_click=_dismissed(workspace).extend, args=(summaries,), type="tertiary")
+
+
+def offer_dismissed(workspace: Workspace) -> None:
+    """A way back to the suggestions that were dismissed."""
+    if dismissed := _dismissed(workspace):
+        st.button("Show the dismissed suggestions again", on_click=dismissed.clear, type="tertiary")
