@@ -8,7 +8,7 @@ MAX_ANSWERS = 100
 _FEWEST_TO_JUDGE = 20
 _ID_NAME = re.compile(r"\b(id|uuid|guid|respid|caseid|userid|respondent|record|serial|rownames)\b|^unnamed\b")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W_]+")
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?"
     r"|\d\d?[- ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(\d\d)?"
@@ -41,7 +41,7 @@ def unusable_reason(name: str, labels: list[str], answered: int) -> str | None:
         return "a date or time"
 
     rarely_repeats = distinct >= 0.9 * answered
-    if rarely_repeats and _ID_NAME.search(_WORD_BREAK.sub(" ", name).lower()):
+    if rarely_repeats and is_identifier_name(name):
         return "an identifier: each respondent has their own value"
     if distinct >= _FEWEST_TO_JUDGE and distinct > answered / 2:
         if sum(" " in label for label in sample) >= len(sample) / 2:
@@ -55,9 +55,13 @@ def unusable_reason(name: str, labels: list[str], answered: int) -> str | None:
     return None
 
 
+def is_identifier_name(name: str) -> bool:
+    return bool(_ID_NAME.search(_WORD_BREAK.sub(" ", name).lower()))
+
+
 def _look_like_codes(labels: list[str]) -> bool:
     """Serial numbers and tokens do; measurements such as ages and amounts do not."""
-    if not all(_NUMBER.fullmatch(label) for label in labels):
+    if not all(NUMBER.fullmatch(label) for label in labels):
         return True
     if not all(label.isdecimal() for label in labels):
         return False

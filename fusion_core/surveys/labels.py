@@ -135,7 +135,7 @@ def encode(column: pd.Series) -> tuple[np.ndarray, list[str]]:
         if key and count:
             seen = spellings.setdefault(key, {})
             seen[text] = seen.get(text, 0) + count
-    key_of = {_commonest(seen): key for key, seen in spellings.items()}
+    key_of = {commonest_spelling(seen): key for key, seen in spellings.items()}
     labels = list(key_of) if is_categorical else _in_order([(key, label) for label, key in key_of.items()])
 
     code_of = {key_of[label]: code for code, label in enumerate(labels)}
@@ -163,7 +163,7 @@ def _as_text(value: object) -> str:
     return tidy(str(value))
 
 
-def _commonest(counts: dict[str, int]) -> str:
+def commonest_spelling(counts: dict[str, int]) -> str:
     """Ties go to the shorter spelling, and then to "Yes" before "YES" or "yes", so that row order never matters."""
     if len(counts) == 1:
         return next(iter(counts))

@@ -1,5 +1,6 @@
 """The choices that a user can make about how a file is read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 LAYOUTS = ("plain", "qualtrics", "surveymonkey", "forms")
@@ -15,16 +16,16 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     layout: str | None = None
-    missing: tuple[str, ...] = ()
+    missing: Sequence[str] = ()
     keep_missing_codes: bool = False
-    drop_rows: tuple[str, ...] = ()
+    drop_rows: Sequence[str] = ()
     blank_block_is_no: bool = False
     split_ticks: bool = True
     repair_dates: bool = False
     count_column: str | None = None
 
     def __post_init__(self) -> None:
-        # JSON gives lists back, and a lone text would otherwise be taken letter by letter.
+        # Held as tuples, so that options can key a cache. A lone text is one code, not its letters.
         for name in ("missing", "drop_rows"):
             given = getattr(self, name)
             object.__setattr__(self, name, tuple(map(str, [given] if isinstance(given, str | int) else given)))

@@ -1,115 +1,172 @@
-"""Read a survey from a CSV file."""
+"""Read a survey from a file: its format, then its layout, then its answers."""
 
-import csv
 import io
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import BinaryIO
 
-import pandas as pd
-
 from fusion_core.errors import InputError, listed
 from fusion_core.surveys.columns import unusable_reason
-from fusion_core.surveys.labels import encode, spelling_key, tidy
-from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.dates import flag_date_damage
+from fusion_core.surveys.formats import excel, labelled, parquet
+from fusion_core.surveys.formats.sniff import sniff
+from fusion_core.surveys.formats.text import read_text
+from fusion_core.surveys.layouts import surveymonkey, ticks
+from fusion_core.surveys.layouts.arranging import arrange
+from fusion_core.surveys.layouts.counts import expand_counts
+from fusion_core.surveys.layouts.header import HEAD_ROWS, find_header, name_columns
+from fusion_core.surveys.limits import MOST_BYTES, check_bytes, check_shape
+from fusion_core.surveys.missing import blank_chosen, blank_usual
+from fusion_core.surveys.options import LAYOUTS, ROW_KINDS, ReadOptions
+from fusion_core.surveys.survey import Detected, Survey
+from fusion_core.surveys.table import Column, Table
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_REMEDY = "Save it as CSV, with the questions in the first row and a row for each respondent."
 
-
-def read_survey(source: str | os.PathLike[str] | BinaryIO, *, name: str | None = None) -> Survey:
-    """Read a CSV file that has a header row and a row for each respondent.
+def read_survey(
+    source: str | os.PathLike[str] | BinaryIO,
+    *,
+    name: str | None = None,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    layout: str | None = None,
+    missing: Sequence[str] = (),
+    keep_missing_codes: bool = False,
+    drop_rows: Sequence[str] = (),
+    blank_block_is_no: bool = False,
+    split_ticks: bool = True,
+    repair_dates: bool = False,
+    count_column: str | None = None,
+) -> Survey:
+    """Read a survey from delimited text, Excel, SPSS, Stata or Parquet. Whatever is left as None is detected.
 
     Parameters
     ----------
     source
-        A path, or a file open for reading bytes.
+        A path, or a file open for reading bytes. Its content decides the format, whatever its name.
     name
         What messages call the file. By default, its own name.
+    sheet
+        The name of a workbook's sheet.
+    header_row
+        The row that names the columns, counting from 1. Rows above it are skipped.
+    encoding, separator
+        Such as "cp1252" and ";".
+    layout
+        "plain", "qualtrics", "surveymonkey" or "forms" (Google's or Microsoft's).
+    missing
+        More answers that mean missing, in every column.
+    keep_missing_codes
+        Keep as answers the user-missing codes of SPSS and Stata, Qualtrics' -99, and NA among numbers.
+    drop_rows
+        The kinds of Qualtrics response to drop: "preview", "test", "unfinished".
+    blank_block_is_no
+        Read a checkbox block with nothing ticked as No throughout, instead of missing.
+    split_ticks
+        Add a yes/no question for each option of a column that has several ticks in one cell.
+    repair_dates
+        Restore the bands that a spreadsheet turned into dates, such as 1-10 from "10-Jan".
+    count_column
+        The column that says how many people gave each row's answers, or "" if each row is one person.
 
     Returns
     -------
     Survey
-        Only blank cells are missing: "None", "NA" and "N/A" are answers. Spellings of one answer are merged.
+        Its `notes` say what was decided, skipped or changed. "None" and "N/A" are answers, and the spellings of
+        one answer are merged.
 
     Raises
     ------
     InputError
-        If the file cannot be opened, is empty or is not a table.
+        If the file cannot be opened, is damaged, has no respondents or passes a limit.
     """
     is_path = isinstance(source, str | os.PathLike)
     name = name or Path(str(source if is_path else getattr(source, "name", "survey"))).name
-    notes: list[str] = []
-    cells = _parse(_decode(_read_bytes(source, name), name, notes), name, notes)
-    names = _column_names(cells.iloc[0].fillna("").tolist(), name, notes)
+    options = ReadOptions(
+        sheet=sheet,
+        header_row=header_row,
+        encoding=encoding,
+        separator=separator,
+        layout=layout,
+        missing=missing,
+        keep_missing_codes=keep_missing_codes,
+        drop_rows=drop_rows,
+        blank_block_is_no=blank_block_is_no,
+        split_ticks=split_ticks,
+        repair_dates=repair_dates,
+        count_column=count_column,
+    )
+    _check_options(options, name)
+    table = _read_table(_read_bytes(source, name), name, options)
+    arrange(table, options)
+    check_shape(table.rows, len(table.columns), name)
+    _settle_answers(table, options)
+    return table.to_survey()
 
-    columns, unused = {}, {}
-    for column, (_, answers) in zip(names, cells.iloc[1:].items(), strict=True):
-        codes, labels = encode(answers)
-        columns[column] = pd.array(labels, dtype="str").take(codes, allow_fill=True)
-        if reason := unusable_reason(column, labels, int((codes >= 0).sum())):
-            unused[column] = reason
-    data = pd.DataFrame(columns)
 
-    empty = data.isna().all(axis="columns")
-    if empty.all():
-        raise InputError(f"'{name}' has a header row but no respondents. Export it again with the answers.")
-    if empty.any():
-        notes.append(f"Empty rows were skipped: {empty.sum():,}.")
-    return Survey(data[~empty].reset_index(drop=True), name=name, notes=notes, unused=unused)
+def _check_options(options: ReadOptions, name: str) -> None:
+    if options.layout not in (None, *LAYOUTS):
+        raise InputError(f"'{name}' cannot be read in the layout '{options.layout}'. Choose from {listed(LAYOUTS)}.")
+    if unknown := [kind for kind in options.drop_rows if kind not in ROW_KINDS]:
+        raise InputError(f"'{name}' has no rows of the kind {listed(unknown)}. Choose from {listed(ROW_KINDS)}.")
 
 
 def _read_bytes(source: str | os.PathLike[str] | BinaryIO, name: str) -> bytes:
     try:
         if isinstance(source, str | os.PathLike):
-            return Path(source).read_bytes()
+            with Path(source).open("rb") as file:
+                return _read_bytes(file, name)
         if isinstance(source, io.TextIOBase):
             raise InputError(f"'{name}' is open as text. Open it with mode 'rb', or pass its path.")
+        size = MOST_BYTES
         if source.seekable():
-            source.seek(0)  # an upload may have been read before
-        return source.read()
+            check_bytes(size := source.seek(0, io.SEEK_END), name)
+            source.seek(0)
+        content = source.read(size + 1)
     except OSError as error:
         raise InputError(f"'{name}' cannot be opened: {error.strerror or error}. Check its path.") from error
+    check_bytes(len(content), name)
+    return content
 
 
-def _decode(content: bytes, name: str, notes: list[str]) -> str:
-    is_utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" in text:
-            break
-        if encoding == "cp1252":
-            notes.append("The file is not UTF-8, so it was read as Windows-1252. Check its accented letters.")
-        return text
-    raise InputError(f"'{name}' is not a text file, or its encoding is unknown. {_REMEDY}")
+def _read_table(content: bytes, name: str, options: ReadOptions) -> Table:
+    kind = sniff(content, name)
+    if kind == "text":
+        return read_text(content, name, options)
+    if kind == "excel":
+        return _read_sheet(content, name, options)
+    if kind == "parquet":
+        table = Table.from_survey(parquet.read_parquet(content, name))
+    else:
+        table = Table.from_survey(labelled.read_labelled(content, name, kind, options))
+    table.record(format=kind)
+    return table
 
 
-def _parse(text: str, name: str, notes: list[str]) -> pd.DataFrame:
-    """Every cell as text, the header's included."""
-    text = text.lstrip("\r\n")
-    if not text.strip():
-        raise InputError(f"'{name}' is empty. Export it again, with a header row and a row for each respondent.")
-    try:
-        widths = {mark: len(next(csv.reader(io.StringIO(text, newline=""), delimiter=mark))) for mark in _SEPARATORS}
-        separator = max(widths, key=widths.__getitem__)
-        cells = pd.read_csv(io.StringIO(text), sep=separator, header=None, dtype="str", na_filter=False)
-    except (csv.Error, pd.errors.ParserError, pd.errors.EmptyDataError) as error:
-        cause = str(error).split("C error: ")[-1].strip()
-        raise InputError(f"'{name}' cannot be read as a table ({cause}). {_REMEDY}") from error
-    if separator != ",":
-        notes.append(f"Columns are separated by {_SEPARATORS[separator]}.")
-    return cells
+def _read_sheet(content: bytes, name: str, options: ReadOptions) -> Table:
+    cells, sheet, sheets = excel.read_cells(content, name, options.sheet)
+    head = cells.iloc[: HEAD_ROWS + max(options.header_row or 0, 0)].to_numpy().tolist()
+    surveymonkey.refuse_summary(head, name, sheets)
+    notes = []
+    if others := [other for other in sheets if other != sheet]:
+        notes.append(f"The sheet '{sheet}' was read. The workbook also has {listed(others)}.")
+    place = find_header(head, name, options.header_row, notes)
+    below = cells.iloc[place + 1 :].items()
+    columns = [Column.from_series(title, answers) for title, (_, answers) in zip(head[place], below, strict=True)]
+    return Table(name, columns, notes, Detected("excel", sheet=sheet, sheets=tuple(sheets), header_row=place + 1))
 
 
-def _column_names(header: list[str], name: str, notes: list[str]) -> list[str]:
-    names = [tidy(cell) or f"Unnamed column {place}" for place, cell in enumerate(header, start=1)]
-    if blank := [place for place, cell in enumerate(header, start=1) if not tidy(cell)]:
-        notes.append(f"Columns without a name were named by their place: {listed(blank)}.")
-    repeated = pd.Index([spelling_key(column) for column in names]).duplicated()
-    if repeated.any():
-        twice = dict.fromkeys(column for column, again in zip(names, repeated, strict=True) if again)
-        raise InputError(f"'{name}' has more than one column called {listed(twice)}. Give each its own name.")
-    return names
+def _settle_answers(table: Table, options: ReadOptions) -> None:
+    if respelt := [column.name[:60] for column in table.columns if column.respelt and not column.unused]:
+        table.notes.append(f"Answers that differ only in case, spacing or dashes were merged in {listed(respelt, 4)}.")
+    blank_chosen(table, options.missing)
+    blank_usual(table, keep=options.keep_missing_codes)
+    flag_date_damage(table, repair=options.repair_dates)
+    expand_counts(table, options.count_column)
+    ticks.split_ticks(table, split=options.split_ticks)
+    if table.detected.has_ticks:
+        name_columns(table)
+    for column in table.columns:
+        column.unused = column.unused or unusable_reason(column.name, column.labels, int(column.answered.sum()))

@@ -1,0 +1,181 @@
+"""Where a table starts and ends on a sheet, and what its columns are called."""
+
+import re
+
+import numpy as np
+
+from fusion_core.errors import InputError, listed
+from fusion_core.surveys.columns import NUMBER
+from fusion_core.surveys.labels import spelling_key, tidy
+from fusion_core.surveys.layouts import surveymonkey
+from fusion_core.surveys.table import Table
+
+HEAD_ROWS = 60
+TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "sum", "total:"})
+_RULE = re.compile(r"[-=_*]{3,}")
+
+
+def find_header(head: list[list[str]], name: str, chosen: int | None, notes: list[str]) -> int:
+    """The place of the header among a file's first rows. `chosen` counts from 1."""
+    rows = [[tidy(cell) for cell in row] for row in head]
+    if not any(map(any, rows)):
+        raise InputError(f"'{name}' is empty. Export it again, with a header row and a row for each respondent.")
+    if chosen is None:
+        surveymonkey.refuse_summary(rows, name)
+    elif not 1 <= chosen <= len(rows) or not any(rows[chosen - 1]):
+        raise InputError(f"'{name}' has nothing in row {chosen}. Choose the row that holds the questions.")
+    place = _likeliest_header(rows) if chosen is None else chosen - 1
+    if titles := [next(filter(None, row))[:60] for row in rows[:place] if any(row)]:
+        notes.append(f"The header is row {place + 1}. The rows above it were skipped: {listed(titles, 3)}.")
+    return place
+
+
+def _likeliest_header(rows: list[list[str]]) -> int:
+    filled = [len(row) - row.count("") for row in rows]
+    most = max(filled)
+    fullest = filled.index(most)
+    previous = None
+    for place, row in enumerate(rows):
+        if not filled[place]:
+            continue
+        if place + 1 < len(rows) and surveymonkey.is_header(row, rows[place + 1]):
+            return place
+        set_apart = 0 in filled[place:fullest]
+        lacks_only_first = filled[place] == most - 1 and not row[0] and len(row) >= most and not set_apart
+        is_remark = filled[place] < most and (
+            2 * filled[place] <= most
+            or row[0].startswith("#")
+            or (filled[place] <= 3 and (set_apart or row[0].endswith(":")))
+        )
+        if lacks_only_first or not is_remark:
+            # A header with many blanks looks like a title, but then the row below it looks like answers.
+            follows_sparse_header = previous == place - 1 and _looks_like_answers(row, rows[place + 1 :])
+            return place - 1 if follows_sparse_header else place
+        previous = place
+    return fullest
+
+
+def _looks_like_answers(row: list[str], below: list[list[str]]) -> bool:
+    cells = [(place, cell) for place, cell in enumerate(row) if cell]
+    familiar = sum(
+        bool(NUMBER.fullmatch(cell)) or any(other[place : place + 1] == [cell] for other in below)
+        for place, cell in cells
+    )
+    return 2 * familiar > len(cells)
+
+
+def drop_padding(table: Table) -> None:
+    """Drop empty rows, columns with neither name nor answers, ruled lines, footers and a row of totals."""
+    if empty := [place for place, c in enumerate(table.columns, start=1) if not c.labels and not tidy(c.name)]:
+        table.columns = [column for column in table.columns if column.labels or tidy(column.name)]
+        table.notes.append(f"Columns with no name and no answers were skipped: {listed(empty)}.")
+    filled = np.zeros(table.rows, np.int16)
+    for column in table.columns:
+        filled += column.answered
+    keep = filled > 0
+    if not keep.all():
+        table.notes.append(f"Empty rows were skipped: {(~keep).sum():,}.")
+    first = table.columns[0]
+    for row in np.flatnonzero(first.holds({key for key in first.keys if _RULE.fullmatch(key)}))[:HEAD_ROWS]:
+        keep[row] = not all(_RULE.fullmatch(cell) for cell in table.row(row) if cell)
+    if ruled := int((filled > 0).sum() - keep.sum()):
+        table.notes.append(f"Ruled lines were skipped: {ruled:,}.")
+    while keep.sum() > 2:
+        last = int(np.flatnonzero(keep)[-1])
+        if not _is_footer(table, last, filled):
+            break
+        table.notes.append(
+            f"A closing row that is no respondent was skipped: '{next(filter(None, table.row(last)))[:60]}'."
+        )
+        keep[last] = False
+    if not keep.all():
+        table.take(keep)
+
+
+def _is_footer(table: Table, row: int, filled: np.ndarray) -> bool:
+    lead, *others = (column for column in table.columns if column.codes[row] >= 0)
+    if (lead.codes == lead.codes[row]).sum() > 1:
+        return False
+    if spelling_key(lead.cell(row)) in TOTALS:
+        cells = [spelling_key(column.cell(row)) for column in others]
+        return all(cell in TOTALS or not any(map(str.isalpha, cell)) for cell in cells)
+    above = filled[max(row - 5, 0) : row]
+    above = above[above != 1]
+    return not others and len(table.columns) > 2 and " " in lead.cell(row) and len(above) > 0 and above[-1] == 0
+
+
+def drop_repeated_headers(table: Table, header_rows: list[list[str]]) -> None:
+    """Files that were pasted end to end repeat their header."""
+    repeats = np.zeros(table.rows, bool)
+    for cells in header_rows:
+        same = np.full(table.rows, sum(map(bool, cells)) > 1)
+        for column, cell in zip(table.columns, cells, strict=True):
+            if not same.any():
+                break
+            same &= column.holds({spelling_key(cell)}) if tidy(cell) else ~column.answered
+        repeats |= same
+    if 0 < repeats.sum() <= table.rows / 4 and all(len(column.labels) != 1 for column in table.columns[:2]):
+        if _header_is_an_answer(table, header_rows[0], ~repeats):
+            return
+        table.take(~repeats)
+        table.notes.append(f"Rows that repeat the header were skipped: {repeats.sum():,}.")
+
+
+def _header_is_an_answer(table: Table, header: list[str], rows: np.ndarray) -> bool:
+    return any(c.holds({spelling_key(cell)})[rows].any() for c, cell in zip(table.columns, header, strict=True))
+
+
+def take_wording_row(table: Table) -> None:
+    """A first row whose cells stand alone in every column of repeating answers is a second header row."""
+    if table.rows < 12:
+        return
+    closed = [column for column in table.columns if 2 <= len(column.labels) <= table.rows / 3]
+    strangers = []
+    for column in closed:
+        if column.codes[0] >= 0:
+            if (column.codes == column.codes[0]).sum() > 1 or NUMBER.fullmatch(column.cell(0)):
+                return
+            strangers.append(column)
+    among_numbers = sum(sum(not NUMBER.fullmatch(key) for key in column.keys) == 1 for column in strangers)
+    all_sentences = all(column.cell(0).endswith("?") or column.cell(0).count(" ") > 1 for column in strangers)
+    if len(strangers) < 2 or 2 * len(strangers) < len(closed) or len({c.cell(0) for c in strangers}) < 2:
+        return
+    if among_numbers >= 2 or all_sentences or len(strangers) >= 4:
+        for column in table.columns:
+            column.wording = column.cell(0)
+        table.take(slice(1, None))
+        table.notes.append(
+            f"The row below the header holds no answers ('{strangers[0].wording[:60]}'), so it was read as the "
+            "questions' wording. If it is a respondent, choose the plain layout."
+        )
+
+
+def note_missing_header(table: Table) -> None:
+    alike = sum(len(column.keys) > 1 and spelling_key(column.name) in column.keys[:1000] for column in table.columns)
+    if 2 * alike > len(table.columns):
+        table.notes.append(
+            "The header row looks like a respondent's answers. Choose another header row, or add one to the file."
+        )
+
+
+def name_columns(table: Table) -> None:
+    """Give every column a tidy name of its own."""
+    blank, renamed = [], []
+    given = {spelling_key(column.name) for column in table.columns}
+    copies: dict[str, int] = {}
+    for place, column in enumerate(table.columns, start=1):
+        name = tidy(column.name)
+        if not spelling_key(name):
+            name = f"Unnamed column {place}"
+            blank.append(place)
+        column.name, key = name, spelling_key(name)
+        if key in copies:
+            while spelling_key(column.name) in copies or spelling_key(column.name) in given:
+                copies[key] += 1
+                column.name = f"{name} ({copies[key]})"
+            renamed.append(column.name)
+        copies[spelling_key(column.name)] = 1
+    if blank:
+        table.notes.append(f"Columns without a name were named by their place: {listed(blank)}.")
+    if renamed:
+        table.notes.append(f"Columns that repeat an earlier name were numbered: {listed(renamed)}.")
