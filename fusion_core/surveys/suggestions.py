@@ -182,5 +182,5 @@ def _match_codes(codes: list[str], wanted: list[str]) -> dict[str, str]:
     if len(codes) != len(wanted):
         return {}
     if codes == ["0", "1"] and answer_likeness(wanted[0], "yes") == 1:
-        wanted = wanted[::-1]
+        return {"0": wanted[1], "1": wanted[0]}
     return {code: label for code, label in zip(codes, wanted, strict=True) if code != label}
