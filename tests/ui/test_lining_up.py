@@ -1,0 +1,72 @@
+import json
+from dataclasses import asdict
+
+import pytest
+
+from fusion_core import InputError
+from fusion_core.surveys.recipe import Relabel, Rename
+from fusion_core.ui.roles.catalogue import catalogue, keep_only, search, set_role, use
+from fusion_core.ui.roles.changes import add_changes, changes, undo_change
+from fusion_core.ui.workspace import UNUSED, Choices, Upload
+
+
+def replace(workspace, slot, change):
+    workspace.add_upload(slot, Upload("new.csv", change(workspace.raw_survey(slot).data).to_csv(index=False).encode()))
+
+
+def test_a_change_dates_results_and_undoing_it_restores_them(workspace):
+    before = workspace.fingerprint()
+    add_changes(workspace, [Relabel(None, ("Married",), {"Yes": "Wed"}), Rename(None, "Married", "Status")])
+    assert "Wed" in workspace.study().question("Status").levels
+    assert "Married" in workspace.raw_survey("d2").data
+    changed = workspace.fingerprint()
+    workspace.choices = Choices(**json.loads(json.dumps(asdict(workspace.choices))))
+    assert before != changed == workspace.fingerprint()
+    undo_change(workspace, *changes(workspace))
+    assert workspace.fingerprint() == before
+
+
+def test_roles_and_weights_follow_a_rename_there_and_back(workspace):
+    replace(workspace, "d1", lambda data: data.assign(w=1 + data.index % 3))
+    workspace.choices.weights["d1"] = "w"
+    workspace.choices.roles["region"] = "only_d1"
+    add_changes(workspace, [Rename(None, "Region", "Area"), Rename("d1", "w", "Factor")])
+    assert "Area" in workspace.roles()["only_d1"]
+    assert workspace.weights() == {"d1": "Factor"}
+    workspace.choices.roles["area"] = "only_d2"
+    undo_change(workspace, 1)
+    assert "Region" in workspace.roles()["only_d2"]
+    assert workspace.weights() == {"d1": "w"}
+
+
+def test_a_question_that_finds_its_match_becomes_shared(workspace):
+    replace(workspace, "d2", lambda data: data.rename(columns={"Region": "Area"}))
+    workspace.choices.roles |= {"region": UNUSED, "area": "only_d2"}
+    add_changes(workspace, [Rename("d2", "Area", "Region")])
+    assert "Region" in workspace.roles()["shared"]
+
+
+def test_a_name_that_is_taken_is_refused_and_nothing_changes(workspace):
+    with pytest.raises(InputError, match="already has a column 'Age'"):
+        add_changes(workspace, [Rename("d1", "Region", "Age")])
+    assert workspace.choices.recipe == []
+
+
+def test_the_recipe_outlives_a_new_file_but_its_reading_does_not(workspace):
+    add_changes(workspace, [Rename("d2", "Married", "Status")])
+    workspace.choices.reading["d2"] = {"name_of_no_keyword": 1}
+    workspace.add_upload("d2", Upload("next.csv", b"Age,Pet\n18-29,Cat\n30-44,Dog\n"))
+    assert workspace.choices.reading["d2"] == {}
+    assert "skipped for 'Married'" in workspace.recipe_notes()[0][0]
+
+
+def test_roles_are_given_in_bulk_from_a_search(workspace):
+    replace(workspace, "d2", lambda data: data.assign(married_id=data.index))
+    shared = workspace.roles()["shared"]
+    keep_only(workspace, ())
+    assert workspace.roles() == {"shared": shared, "only_d1": [], "only_d2": []}
+    found = search(catalogue(workspace), "MARR").index
+    assert use(workspace, found) == 1  # the identifier
+    assert workspace.roles()["only_d2"] == ["Married"]
+    assert set_role(workspace, found, "shared") == 2
+    assert workspace.roles()["shared"] == shared
