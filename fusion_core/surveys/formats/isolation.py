@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.errors import InputError
-from fusion_core.surveys.formats.sniff import DESCRIPTIONS, Format, locked
+from fusion_core.surveys.formats.sniff import DESCRIPTIONS, Format
 
 _LEAST_SECONDS = 30
 _SECONDS_PER_MEGABYTE = 5
@@ -63,8 +63,6 @@ def read_isolated(kind: Format, data: bytes, name: str, **keywords: object) -> t
 def _failure(kind: Format, name: str, log: str) -> Exception:
     if "ModuleNotFoundError" in log:
         return ImportError(f"The reader for {DESCRIPTIONS[kind]} is not installed:\n{log}")
-    if "PasswordError" in log:
-        return locked(name)
     if "MemoryError" in log or "memory allocation" in log:
         stray = " or has a stray cell far from its table, which you can delete" if kind == "excel" else ""
         error = InputError(

@@ -38,7 +38,10 @@ _OTHER_FILES = (
     (rb"\{\\rtf", "a text document", _EXPORT),
     (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table|\?xml)[\s>]", "a web page or XML", _EXPORT),
 )
+_ODS_MANIFEST = "META-INF/manifest.xml"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+# An .xls workbook's opening record, followed by its FILEPASS record.
+_LOCKED_XLS = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.{12}(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
 # Before Stata 13: the release, the byte order and the file type.
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 
@@ -67,7 +70,7 @@ def sniff(data: bytes, name: str) -> Format:
     )
 
 
-def locked(name: str) -> InputError:
+def _locked(name: str) -> InputError:
     """The refusal of a password-protected file."""
     return InputError(f"'{name}' is protected by a password. Open it, and save a copy without the password.")
 
@@ -77,11 +80,11 @@ def _by_content(data: bytes, name: str) -> Format:
         _check_zipped_workbook(data, name)
         return "excel"
     if data.startswith(_COMPOUND_FILE):
-        if "EncryptedPackage".encode("utf-16-le") in data:
-            raise locked(name)
+        if "EncryptedPackage".encode("utf-16-le") in data or _LOCKED_XLS.search(data):
+            raise _locked(name)
         return "excel"
     if data[8:20] == b"ENCRYPTEDSAV" or (data.startswith(b"PARE") and data.endswith(b"PARE")):
-        raise locked(name)
+        raise _locked(name)
     if data.startswith((b"$FL2", b"$FL3")):
         return "spss"
     if _STATA.match(data):
@@ -95,14 +98,22 @@ def _by_content(data: bytes, name: str) -> Format:
     return "text"
 
 
+def _is_locked_ods(archive: zipfile.ZipFile) -> bool:
+    if _ODS_MANIFEST not in archive.namelist() or archive.getinfo(_ODS_MANIFEST).compress_type > zipfile.ZIP_DEFLATED:
+        return False
+    with archive.open(_ODS_MANIFEST) as manifest:
+        return b"encryption-data" in manifest.read(2**16)
+
+
 def _check_zipped_workbook(data: bytes, name: str) -> None:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError) as error:
+            is_locked = any(member.flag_bits & 1 for member in members) or _is_locked_ods(archive)
+    except Exception as error:  # zipfile and each of its decompressors have errors of their own
         raise InputError(f"'{name}' is damaged or cut short. Download or export it again.") from error
-    if any(member.flag_bits & 1 for member in members):
-        raise locked(name)
+    if is_locked:
+        raise _locked(name)
     paths = {member.filename.replace("\\", "/").lower() for member in members}
     if not paths & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
         if "[content_types].xml" in paths:

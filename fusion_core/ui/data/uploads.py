@@ -4,7 +4,7 @@ import streamlit as st
 
 from fusion_core.output.text import as_html, as_markdown, counted
 from fusion_core.output.theme import FILE_COLOURS
-from fusion_core.ui.jobs import friendly_error
+from fusion_core.ui.data import intake
 from fusion_core.ui.widgets import lead
 from fusion_core.ui.workspace import Upload, Workspace
 
@@ -19,8 +19,12 @@ def summary(workspace: Workspace) -> None:
     """Say what is there, or what to upload."""
     if not workspace.has_surveys:
         lead("Upload two surveys and, if you have it, the glue: a row per respondent and a column per question.")
+        st.caption(
+            "CSV, Excel, SPSS, Stata or Parquet. Exports from Qualtrics, SurveyMonkey, Google Forms and "
+            "Microsoft Forms can stay as they are, and the glue may be a table of counts."
+        )
         return
-    sizes = {slot: len(workspace.survey(slot).data) for slot in workspace.uploads}
+    sizes = {slot: len(workspace.raw_survey(slot).data) for slot in workspace.uploads}
     glue = f"with {sizes['glue']:,} more in the glue" if "glue" in sizes else "with no glue"
     lead(f"The surveys hold {sizes['d1']:,} and {counted(sizes['d2'], 'respondent')}, {glue}.")
 
@@ -35,24 +39,19 @@ def _receive(workspace: Workspace, slot: str) -> None:
         return
     # A new key empties the uploader, so that the workspace alone says which file is in use.
     st.session_state[f"uploads to {slot}"] = st.session_state.get(f"uploads to {slot}", 0) + 1
-    try:
-        workspace.add_upload(slot, Upload(file.name, file.getvalue()))
-    except Exception as error:
-        st.session_state[f"refusal {slot}"] = friendly_error(error)
-    else:
-        st.session_state.pop(f"refusal {slot}", None)
+    intake.take(workspace, slot, Upload(file.name, file.getvalue()))
 
 
 def _remove(workspace: Workspace, slot: str) -> None:
     workspace.remove_upload(slot)
-    st.session_state.pop(f"refusal {slot}", None)
+    intake.forget_refusal(slot)
 
 
 def _card(workspace: Workspace, slot: str) -> None:
     title, detail = _CARDS[slot]
     name = title
     if slot in workspace.uploads:
-        rows, columns = workspace.survey(slot).data.shape
+        rows, columns = workspace.raw_survey(slot).data.shape
         name = workspace.uploads[slot].name
         detail = f"{title}<br>{counted(rows, 'respondent')} · {counted(columns, 'column')}"
     st.html(
@@ -62,8 +61,9 @@ def _card(workspace: Workspace, slot: str) -> None:
     st.file_uploader(
         title, key=_uploader_key(slot), on_change=_receive, args=(workspace, slot), label_visibility="collapsed"
     )
-    if refusal := st.session_state.get(f"refusal {slot}"):
-        st.error(as_markdown(refusal))
+    if refusal := intake.refusal(slot):
+        st.error(as_markdown(refusal.message))
+        st.button("Dismiss", key=f"dismiss_{slot}", on_click=intake.forget_refusal, args=(slot,), type="tertiary")
     if slot in workspace.uploads:
         st.button(
             "Remove",

@@ -5,7 +5,7 @@ calamine fills the whole rectangle around a sheet's cells, so one far-away cell 
 
 import re
 import zipfile
-from xml.etree import ElementTree
+from xml.etree import ElementTree as ET
 
 from fusion_core.errors import InputError
 from fusion_core.surveys.limits import MOST_COLUMNS, check_shape
@@ -53,11 +53,11 @@ def _column_number(letters: bytes) -> int:
 def _member(archive: zipfile.ZipFile, sheet: str) -> zipfile.ZipInfo | None:
     """The part that holds a sheet's XML, or None in other kinds of workbook."""
     try:
-        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        book = ET.fromstring(archive.read("xl/workbook.xml"))
+        links = ET.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
         link = next(value for key, value in entry.items() if key.endswith("}id"))
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
         return archive.getinfo(target[1:] if target.startswith("/") else f"xl/{target}")
-    except (KeyError, StopIteration, ElementTree.ParseError):
+    except (KeyError, StopIteration, ET.ParseError):
         return None

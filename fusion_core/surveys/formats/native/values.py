@@ -1,6 +1,6 @@
 """Typed cells as codes and text."""
 
-import datetime
+import datetime as dt
 import math
 from array import array
 from collections.abc import Hashable, Sequence
@@ -23,7 +23,7 @@ def as_text(value: object, digits: int = 15) -> str:
         if math.isnan(value):
             return ""
         return str(int(value)) if value.is_integer() and abs(value) < 1e21 else f"{value:.{digits}g}"
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, dt.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     if isinstance(value, bytes):
         return value.decode(errors="replace")

@@ -1,0 +1,51 @@
+"""Take a file into the workspace, or keep it aside with the reason, so that it can be read in another way."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from fusion_core.errors import InputError
+from fusion_core.surveys.formats.excel import sheet_names
+from fusion_core.surveys.formats.sniff import sniff
+from fusion_core.surveys.survey import Detected
+from fusion_core.ui.jobs import friendly_error
+from fusion_core.ui.workspace import Upload, Workspace
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A file that could not be used. ``known`` is None where no reading option could help."""
+
+    message: str
+    upload: Upload
+    known: Detected | None
+
+
+def refusal(slot: str) -> Refusal | None:
+    """The last upload to a slot, if it was refused."""
+    return st.session_state.get(f"refusal {slot}")
+
+
+def forget_refusal(slot: str) -> None:
+    """Let go of a refused file."""
+    st.session_state.pop(f"refusal {slot}", None)
+
+
+def take(workspace: Workspace, slot: str, upload: Upload, reading: dict[str, Any] | None = None) -> None:
+    """Put a file in a slot. If it is refused, the slot keeps what it had."""
+    try:
+        workspace.add_upload(slot, upload, reading)
+    except Exception as error:
+        st.session_state[f"refusal {slot}"] = Refusal(friendly_error(error), upload, _known_without_reading(upload))
+    else:
+        forget_refusal(slot)
+
+
+def _known_without_reading(upload: Upload) -> Detected | None:
+    try:
+        kind = sniff(upload.content, upload.name)
+        sheets = sheet_names(upload.content, upload.name) if kind == "excel" else []
+    except (InputError, ImportError):
+        return None
+    return Detected(format=kind, sheets=tuple(sheets)) if upload.content and kind != "parquet" else None
