@@ -46,8 +46,14 @@ def looks_like_weight(column: pd.Series) -> bool:
     return len(values) > 0 and bool(pd.to_numeric(values, errors="coerce").notna().mean() > 0.9)
 
 
-def propose_roles(d1: Survey, d2: Survey, glue: Survey | None = None, *, skip: Collection[str] = ()) -> Roles:
-    """Give each usable column the role that follows from which survey has it, leaving out the names in `skip`."""
+def propose_roles(
+    d1: Survey, d2: Survey, glue: Survey | None = None, *, skip: Collection[str] = (), judged: bool = False
+) -> Roles:
+    """Give each usable column the role that follows from which survey has it, leaving out the names in `skip`.
+
+    With `judged`, each survey's `unused` is taken as complete, as reading and recipes leave it. That spares a pass
+    over every cell.
+    """
     roles, in_d2 = Roles(), Columns(d2)
     skipped = {spelling_key(name) for name in skip}
     matched = set()
@@ -56,8 +62,8 @@ def propose_roles(d1: Survey, d2: Survey, glue: Survey | None = None, *, skip: C
         matched.add(twin)
         if spelling_key(name) in skipped:
             continue
-        reason = _reason_unused(d1, name)
-        twin_reason = None if twin is None else _reason_unused(d2, twin)
+        reason = _reason_unused(d1, name, judged)
+        twin_reason = None if twin is None else _reason_unused(d2, twin, judged)
         if twin is None or (twin_reason and d2.data[twin].isna().all()):
             _place(roles, roles.only_d1, name, reason)
         elif reason and d1.data[name].isna().all():
@@ -68,7 +74,7 @@ def propose_roles(d1: Survey, d2: Survey, glue: Survey | None = None, *, skip: C
             _place(roles, roles.shared, name, reason or twin_reason)
     for name in d2.data.columns:
         if name not in matched and spelling_key(name) not in skipped:
-            _place(roles, roles.only_d2, name, _reason_unused(d2, name))
+            _place(roles, roles.only_d2, name, _reason_unused(d2, name, judged))
     if glue is not None:
         known = skipped | {spelling_key(name) for name in (*d1.data.columns, *d2.data.columns)}
         for name in glue.data.columns:
@@ -88,12 +94,15 @@ def _is_constant(column: pd.Series, reason: str | None) -> bool:
     return reason is not None and column.nunique() == 1
 
 
-def _reason_unused(survey: Survey, name: str) -> str | None:
+def _reason_unused(survey: Survey, name: str, judged: bool) -> str | None:
     if name in survey.unused:
         return survey.unused[name]
-    if list(survey.data.columns).count(name) > 1:
+    column = survey.data[name]
+    if isinstance(column, pd.DataFrame):
         return "more than one column has this name"
-    if looks_like_weight(survey.data[name]):
+    if looks_like_weight(column):
         return "looks like a survey weight"
-    codes, labels = encode(survey.data[name])
+    if judged:
+        return None
+    codes, labels = encode(column)
     return unusable_reason(name, labels, int((codes >= 0).sum()))

@@ -2,7 +2,7 @@
 
 from fusion_core.ui import steps
 from fusion_core.ui.page import guarded, link_to, page
-from fusion_core.ui.roles import answers, bounds, bulk, by_hand, comparability, editor, history, suggested, weights
+from fusion_core.ui.roles import answers, bounds, by_hand, comparability, editor, history, suggested, weights
 from fusion_core.ui.widgets import notes, tabs
 
 with page(steps.ROLES) as workspace:
@@ -10,11 +10,12 @@ with page(steps.ROLES) as workspace:
     editor.summary(workspace)
     with guarded():
         suggested.show(workspace)
+    ready = editor.can_go_on(workspace)
     editor.show(workspace)
     by_hand.show(workspace)
     history.show(workspace)
     weights.show(workspace)
-    if not bulk.too_many(workspace):  # the editor has already said so
+    if ready:
         study = workspace.study()
         notes(study.notes)
         comparability.warn(workspace)

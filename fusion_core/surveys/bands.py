@@ -117,16 +117,19 @@ def as_number(label: str) -> float | None:
 
 
 def band_like(numbers: Sequence[str], bands: Sequence[str]) -> dict[str, str | None]:
-    """The band of each number, or None if it is in none. An answer that is not a number maps to itself.
+    """The band of each number, or None if it is in none. Any other answer maps to itself.
 
-    A number on an edge that two bands print ("10-20", "20-30") goes to the upper one.
+    A number on an edge that two bands print ("10-20", "20-30") goes to the upper one. A top code such as "85+" goes to
+    the band that holds all of it.
     """
     ladder = _ladder(bands) or []
     starts = [band.start for band in ladder]
 
     def place(label: str) -> str | None:
         if (number := as_number(label)) is None:
-            return label
+            own = _read(label)
+            around = (band.label for band in ladder if own and band.start <= own.start and own.high <= band.high)
+            return next(around, label)
         rung = bisect_right(starts, number) - 1
         return ladder[rung].label if rung >= 0 and number < ladder[rung].end else None
 

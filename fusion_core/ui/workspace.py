@@ -183,7 +183,7 @@ class Workspace:
 
     def proposal(self) -> Roles:
         """The roles that the files suggest."""
-        return self.derive("proposal", self.files_fingerprint(), lambda: propose_roles(*self._surveys()))
+        return self.derive("proposal", self.files_fingerprint(), lambda: propose_roles(*self._surveys(), judged=True))
 
     def weights(self) -> dict[str, str]:
         """Slot -> weight column: those of the user's choices that the present files have."""

@@ -1,5 +1,7 @@
 """Search the columns of wide files, and give roles to many at once."""
 
+from itertools import compress
+
 import pandas as pd
 import streamlit as st
 
@@ -61,9 +63,8 @@ def _listing(workspace: Workspace, found: pd.DataFrame) -> pd.DataFrame:
     reasons = {spelling_key(name): reason for name, reason in workspace.unused().items()}
     listing = found[["name", "wording"]].set_axis(["Column", "Wording"], axis="columns")
     listing["Role"] = found["role"].map(_ROLE_NAMES)
-    for slot, heading in (("d1", "D1"), ("d2", "D2"), ("glue", "Glue")):
-        if slot in workspace.uploads:
-            listing[heading] = found[slot]
+    asked = found[["d1", "d2", "glue"]].itertuples(index=False)
+    listing["Asked in"] = [", ".join(compress(("D1", "D2", "glue"), row)) for row in asked]
     listing["Why unused"] = [
         reasons.get(key, "a weight") if role == UNUSED else "" for key, role in found["role"].items()
     ]

@@ -30,7 +30,7 @@ def _grid(workspace: Workspace, question: str) -> list[str]:
     answers = workspace.derive("answer sets", workspace.files_fingerprint(), lambda: answer_sets(workspace.surveys()))
     alike = grid_of(question, answers)
     label = f"Do the same to other questions with these answers ({len(alike):,})"
-    if not alike or not st.checkbox(label, key=f"grid {question}"):
+    if not alike or not st.checkbox(label, key=f"grid {question} {workspace.files_fingerprint()}"):
         return []
     text = spelling_key(st.text_input("Only those whose name or wording contains", key=f"grid text {question}"))
     searchable = catalogue(workspace)["search"]

@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.page import guarded
 from fusion_core.ui.roles import bulk
 from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.widgets import lead
@@ -16,6 +17,9 @@ _MOST_IN_LISTS = 60
 def summary(workspace: Workspace) -> None:
     """Say how many questions have each role."""
     count = {role: len(names) for role, names in workspace.roles().items()}
+    if bulk.too_many(workspace):
+        lead("These files have more questions than one fusion can take: choose those that you need.")
+        return
     if not all(count.values()):
         lead("Fusion needs at least one shared question, and one of its own from each survey.")
         return
@@ -23,6 +27,17 @@ def summary(workspace: Workspace) -> None:
         f"{counted(count['shared'], 'shared question')} will link {count['only_d1']:,} from "
         f"{workspace.uploads['d1'].name} with {count['only_d2']:,} from {workspace.uploads['d2'].name}."
     )
+
+
+def can_go_on(workspace: Workspace) -> bool:
+    """Whether the files make a study. If they do not, say why."""
+    if bulk.too_many(workspace):
+        bulk.way_forward(workspace)
+        return False
+    with guarded():
+        workspace.study()
+        return True
+    return False
 
 
 def _picker(workspace: Workspace, role: str, label: str, chosen: list[str]) -> None:
@@ -61,8 +76,6 @@ def _lists(workspace: Workspace) -> None:
 
 def show(workspace: Workspace) -> None:
     """The roles, proposed from the files, and the columns left unused."""
-    if bulk.too_many(workspace):
-        bulk.way_forward(workspace)
     if len(catalogue(workspace)) > _MOST_IN_LISTS:
         bulk.show(workspace)
     else:

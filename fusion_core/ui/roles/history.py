@@ -29,10 +29,8 @@ def show(workspace: Workspace) -> None:
         st.caption(f"{counted(len(made), 'change')}, newest first. The uploaded files stay as they are.")
         with st.container(height=360 if len(made) > _MOST_UNFOLDED else "content", border=False, gap="xsmall"):
             for change, places in reversed(made.items()):
-                with st.container(horizontal=True, vertical_alignment="center"):
-                    st.markdown(
-                        as_markdown(" ".join(steps[place].describe(files) for place in places)), width="stretch"
-                    )
-                    st.button("Undo", key=f"undo {change}", on_click=undo_change, args=(workspace, change))
+                text, button = st.columns([9, 1], vertical_alignment="center")
+                text.markdown(as_markdown(" ".join(steps[place].describe(files) for place in places)))
+                button.button("Undo", key=f"undo {change}", on_click=undo_change, args=(workspace, change))
         if len(made) > 1:
             st.button("Undo every change", on_click=_undo_all, args=(workspace,), type="tertiary")

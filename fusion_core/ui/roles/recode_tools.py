@@ -110,14 +110,11 @@ def _box(target: Target) -> list[Step]:
 
 def _band(target: Target) -> list[Step]:
     labels = {slot: target.answers_in(slot) for slot in target.counts.columns}
-    banded = {
-        slot: limits for slot, found in labels.items() if len(found) <= MAX_ANSWERS and (limits := parse_bands(found))
-    }
-    numeric = [
-        slot
-        for slot, found in labels.items()
-        if target.slot in (None, slot) and slot not in banded and any(as_number(a) is not None for a in found)
-    ]
+    # A top code such as "85+" does not stop a column from being numbers.
+    numbers = [slot for slot, found in labels.items() if 2 * sum(as_number(a) is not None for a in found) > len(found)]
+    numeric = [slot for slot in numbers if target.slot in (None, slot)]
+    others = {slot: found for slot, found in labels.items() if slot not in numeric and len(found) <= MAX_ANSWERS}
+    banded = {slot: limits for slot, found in others.items() if (limits := parse_bands(found))}
     if not numeric:
         st.caption("These answers are not numbers. Bands can be merged, or coarsened to those that the files share.")
         return []

@@ -1,10 +1,14 @@
 """Suggestions for lining the files up. None is applied until the user accepts it."""
 
+from functools import partial
+
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.recipe import Rename
 from fusion_core.surveys.suggestions import Suggestion, suggest_answers, suggest_matches
+from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.roles.changes import add_changes
 from fusion_core.ui.workspace import UNUSED, Workspace
 
@@ -24,11 +28,8 @@ def pending(workspace: Workspace) -> tuple[str, list[Suggestion]]:
     """
     dismissed, roles = set(_dismissed(workspace)), workspace.choices.roles
     for subject, suggest in (("questions", suggest_matches), ("answers", suggest_answers)):
-        found = workspace.derive(
-            f"suggested {subject}",
-            workspace.files_fingerprint(),
-            lambda suggest=suggest: suggest(workspace.surveys()),  # type: ignore[misc]
-        )
+        look = partial(suggest, workspace.surveys())
+        found = workspace.derive(f"suggested {subject}", workspace.files_fingerprint(), look)
         wanted = [s for s in found if s.summary not in dismissed and roles.get(spelling_key(s.question)) != UNUSED]
         if wanted:
             return subject, sorted(wanted, key=lambda suggestion: suggestion.sure)
@@ -40,16 +41,24 @@ def _accept(workspace: Workspace, suggestions: list[Suggestion]) -> None:
     st.rerun()
 
 
-def _row(workspace: Workspace, suggestion: Suggestion, place: int) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key=f"suggestion_{place}"):
-        flag = "" if suggestion.sure else ":orange-badge[Check] "
-        st.markdown(flag + as_markdown(suggestion.summary), width="stretch")
+def _wordings(workspace: Workspace, suggestion: Suggestion) -> list[str]:
+    """What the columns of a suggested match asked, where their names and the summary do not say."""
+    names = [step.column for step in suggestion.steps if isinstance(step, Rename)]
+    rows = catalogue(workspace).reindex([spelling_key(name) for name in (*names, suggestion.question)]).dropna()
+    return [row["label"] for _, row in rows.iterrows() if names and row["wording"] not in suggestion.summary]
+
+
+def _row(workspace: Workspace, suggestion: Suggestion) -> None:
+    text, buttons = st.columns([4, 1], vertical_alignment="center")
+    with text.container(gap=None):
+        st.markdown(("" if suggestion.sure else ":orange-badge[Check] ") + as_markdown(suggestion.summary))
+        if wordings := _wordings(workspace, suggestion):
+            st.caption(as_markdown(" · ".join(wordings)))
+    with buttons.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         # Keyed by content, so that a second click cannot land on the suggestion that moves up.
         accepted = st.button("Accept", key=f"accept {suggestion.summary}")
-        dismiss = _dismissed(workspace).append
-        st.button(
-            "Dismiss", f"dismiss {suggestion.summary}", on_click=dismiss, args=(suggestion.summary,), type="tertiary"
-        )
+        dismiss = partial(_dismissed(workspace).append, suggestion.summary)
+        st.button("Dismiss", key=f"dismiss {suggestion.summary}", on_click=dismiss, type="tertiary")
     if accepted:
         _accept(workspace, [suggestion])
 
@@ -62,8 +71,8 @@ def _rows(workspace: Workspace, suggestions: list[Suggestion]) -> None:
             "Show", starts, format_func=lambda n: f"{n + 1} to {min(n + _PER_PAGE, len(suggestions))}", width=200
         )
     with st.container(height=340 if len(suggestions) > _MOST_UNFOLDED else "content", border=False, gap="xsmall"):
-        for place, suggestion in enumerate(suggestions[start : start + _PER_PAGE]):
-            _row(workspace, suggestion, place)
+        for suggestion in suggestions[start : start + _PER_PAGE]:
+            _row(workspace, suggestion)
 
 
 def show(workspace: Workspace) -> None:
@@ -73,7 +82,8 @@ def show(workspace: Workspace) -> None:
         return
     sure = [suggestion for suggestion in suggestions if suggestion.sure]
     with st.container(border=True, key="suggestions"):
-        st.markdown(f"**Line up the {subject}: {counted(len(suggestions), 'suggestion')}**")
+        then = " Their answers are compared next." if subject == "questions" else ""
+        st.markdown(f"**Line up the {subject}: {counted(len(suggestions), 'suggestion')}.**{then}")
         _rows(workspace, suggestions)
         if len(suggestions) == 1:
             return
