@@ -18,7 +18,8 @@ def blank_chosen(table: Table, codes: Collection[str]) -> None:
     """Make the user's own codes missing."""
     if keys := {spelling_key(code) for code in codes} - {""}:
         cells = sum(column.blank_out(keys) for column in table.columns)
-        table.notes.append(f"Cells with {listed(codes)} were read as missing, as chosen: {cells:,}.")
+        if cells or table.detected.format not in {"spss", "stata"}:  # their reader has matched the codes already
+            table.notes.append(f"Cells with {listed(codes)} were read as missing, as chosen: {cells:,}.")
 
 
 def blank_usual(table: Table, *, keep: bool) -> None:

@@ -170,3 +170,11 @@ def _settle_answers(table: Table, options: ReadOptions) -> None:
         name_columns(table)
     for column in table.columns:
         column.unused = column.unused or unusable_reason(column.name, column.labels, int(column.answered.sum()))
+    if stopped := [column.name[:60] for column in table.columns if not column.unused and _has_stray_stop(column)]:
+        table.notes.append(
+            f"Answers that differ only by a full stop were kept apart in {listed(stopped, 4)}. Merge them if need be."
+        )
+
+
+def _has_stray_stop(column: Column) -> bool:
+    return any(key.endswith(".") and key[:-1] in column.keys for key in column.keys)

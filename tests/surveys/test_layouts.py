@@ -1,10 +1,13 @@
 import csv
 import io
 
+import pandas as pd
 import pytest
 import xlsxwriter
 
 from fusion_core import InputError
+from fusion_core.surveys.layouts.counts import as_respondents
+from fusion_core.surveys.survey import Survey
 from tests.surveys.files import answers, noted, read
 
 
@@ -137,6 +140,17 @@ def test_ticks_are_split_by_whole_option(joint, first):
     assert ticked(read(text, split_ticks=False)) == {}
 
 
+@pytest.mark.parametrize(
+    ("cells", "options"),
+    [
+        (["Java;Python", "JavaScript;Go"], {"Java": [0], "Python": [0], "JavaScript": [1], "Go": [1]}),
+        (["TV, Radio", "Radio", "Radio, Web"], {"TV": [0], "Radio": [0, 1, 2], "Web": [2]}),
+    ],
+)
+def test_ticks_of_a_few_respondents(cells, options):
+    assert ticked(read(form(cells))) == options
+
+
 def test_microsoft_forms():
     survey = read("ID,Start time,Completion time,Q,Rank\n1,a,b,Tea;,A;B;\n2,c,d,Milk;Juice;,B;A;\n")
     assert [name for name in survey.data if name not in survey.unused] == ["Rank", "Q - Juice", "Q - Milk", "Q - Tea"]
@@ -187,3 +201,14 @@ def test_a_question_about_numbers_is_no_count():
 def test_bad_counts_are_refused(row, cause):
     with pytest.raises(InputError, match=cause):
         read(COUNTS.format("n") + row + "\n", count_column="n")
+
+
+def test_a_frame_of_counts_gets_the_same_check():
+    frame = pd.read_csv(io.StringIO(COUNTS.format("count")))
+    assert len(as_respondents(Survey(frame)).data) == 40
+    assert noted(as_respondents(Survey(pd.concat([frame, frame]))), "may be a table of counts")
+
+
+def test_qualtrics_wording_in_another_language():
+    survey = read("StartDate,EndDate,Finished,Q1\nAnfangsdatum,Enddatum,Beendet,Miete?\n2024-01-01,2024-01-01,1,Ja\n")
+    assert (answers(survey)["Q1"], survey.wording["Q1"]) == (["Ja"], "Miete?")

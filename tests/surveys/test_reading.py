@@ -211,3 +211,12 @@ def test_limits_are_named(tmp_path):
         file.truncate(limits.MOST_BYTES + 1)
     with pytest.raises(InputError, match="200 MB"):
         read_survey(tmp_path / "huge.csv")
+
+
+def test_a_row_of_units_is_no_respondent():
+    survey = read("sex,height\n,(cm)\n" + "F,160\nM,181\n" * 8)
+    assert (len(survey.data), survey.wording) == (16, {"height": "(cm)"})
+
+
+def test_a_stray_full_stop_is_noted():
+    assert noted(read("sex\nFemale\nFemale.\nMale\n"), "full stop")

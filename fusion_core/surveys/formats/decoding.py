@@ -15,10 +15,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WESTERN = "àâæçéèêëîïôœùûü áéíñóúü¿¡ äöüß àáâãçéêíóôõúºª àèéìòù åäöé æøåé áðéíóúýþæö"
+_WESTERN = "àâæçéèêëîïôœùûü áéíñóúü¿¡ äöüß àáâãçéêíóôõúºª àèéìòù åäöé æøåé"
 # The letters beyond ASCII of each language that a Latin code page serves, likeliest page first.
 _ALPHABETS = {
-    "cp1252": _WESTERN,
+    "cp1252": f"{_WESTERN} áðéíóúýþæö",
     "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű ăâîşţ čćđšž",
     "cp1254": "çğıİöşüâ",
     "mac_roman": _WESTERN,

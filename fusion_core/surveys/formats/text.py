@@ -57,7 +57,7 @@ def read_text(content: bytes, name: str, options: ReadOptions) -> Table:
     if lines > MOST_ROWS + 2:  # up to two more rows may belong to the header
         check_shape(max(_count_rows(body) - 2, 0), 0, name)
     width = len(header.cells)
-    check_shape(0, width - 1, name)  # the last may be only a trailing separator
+    check_shape(0, width - (not header.cells[-1]), name)  # a trailing separator adds no column
 
     cells = _parse(body, separator, width) if _quotes_are_plain(body, separator) else None
     if cells is None or cells.num_rows != lines:

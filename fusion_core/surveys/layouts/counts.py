@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fusion_core.surveys.columns import NUMBER, is_identifier_name
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.header import TOTALS
 from fusion_core.surveys.limits import check_shape
+from fusion_core.surveys.survey import Survey
 from fusion_core.surveys.table import Column, Table
 
 _WHOLE = re.compile(r"\d{1,15}([.,]00?)?|\d{1,3}([, ]\d{3}){1,4}")
@@ -47,12 +49,28 @@ def expand_counts(table: Table, chosen: str | None) -> None:
             )
 
 
+def as_respondents(survey: Survey) -> Survey:
+    """Give a table that did not come through `read_survey` the same check, if a column is named like a count."""
+    names = (spelling_key(name).replace("_", " ") for name in survey.data.columns)
+    if survey.detected.format or not survey.data.columns.is_unique or not any(map(_sounds_like_count, names)):
+        return survey
+    table = Table.from_survey(survey)
+    for column, dtype in zip(table.columns, survey.data.dtypes, strict=True):
+        column.order = column.order or [str(label) for label in getattr(dtype, "categories", ())]
+    expand_counts(table, None)
+    return table.to_survey() if table.detected.count_column else replace(survey, notes=table.notes)
+
+
+def _sounds_like_count(words: str) -> bool:
+    return bool(_COUNT_NAME.fullmatch(words) or _DOUBTFUL_NAME.fullmatch(words))
+
+
 def _words(column: Column) -> str:
     return spelling_key(column.name).replace("_", " ")
 
 
 def _is_named(column: Column) -> bool:
-    return bool(_COUNT_NAME.fullmatch(_words(column)) or _DOUBTFUL_NAME.fullmatch(_words(column)))
+    return _sounds_like_count(_words(column))
 
 
 def _is_mostly_numbers(column: Column) -> bool:

@@ -8,7 +8,7 @@ from fusion_core.errors import InputError, listed
 from fusion_core.surveys.columns import NUMBER
 from fusion_core.surveys.labels import spelling_key, tidy
 from fusion_core.surveys.layouts import surveymonkey
-from fusion_core.surveys.table import Table
+from fusion_core.surveys.table import Column, Table
 
 HEAD_ROWS = 60
 TOTALS = frozenset({"total", "totals", "grand total", "subtotal", "sum", "total:"})
@@ -126,28 +126,43 @@ def _header_is_an_answer(table: Table, header: list[str], rows: np.ndarray) -> b
 
 
 def take_wording_row(table: Table) -> None:
-    """A first row whose cells stand alone in every column of repeating answers is a second header row."""
-    if table.rows < 12:
-        return
-    closed = [column for column in table.columns if 2 <= len(column.labels) <= table.rows / 3]
-    strangers = []
-    for column in closed:
-        if column.codes[0] >= 0:
-            if (column.codes == column.codes[0]).sum() > 1 or NUMBER.fullmatch(column.cell(0)):
-                return
-            strangers.append(column)
-    among_numbers = sum(sum(not NUMBER.fullmatch(key) for key in column.keys) == 1 for column in strangers)
-    all_sentences = all(column.cell(0).endswith("?") or column.cell(0).count(" ") > 1 for column in strangers)
-    if len(strangers) < 2 or 2 * len(strangers) < len(closed) or len({c.cell(0) for c in strangers}) < 2:
-        return
-    if among_numbers >= 2 or all_sentences or len(strangers) >= 4:
+    """Take a second header row, of wording or units, out of the answers."""
+    if table.rows >= 12 and (_is_wording_row(table) or _is_units_row(table)):
+        example = next(filter(None, table.row(0)))[:60]
         for column in table.columns:
             column.wording = column.cell(0)
         table.take(slice(1, None))
         table.notes.append(
-            f"The row below the header holds no answers ('{strangers[0].wording[:60]}'), so it was read as the "
-            "questions' wording. If it is a respondent, choose the plain layout."
+            f"The row below the header holds no answers ('{example}'), so it was read as the questions' wording. "
+            "If it is a respondent, choose the plain layout."
         )
+
+
+def _starts_with_stranger(column: Column) -> bool:
+    return not NUMBER.fullmatch(column.cell(0)) and (column.codes == column.codes[0]).sum() == 1
+
+
+def _has_one_word_among_numbers(column: Column) -> bool:
+    return len(column.keys) > 2 and sum(not NUMBER.fullmatch(key) for key in column.keys[:200]) == 1
+
+
+def _is_wording_row(table: Table) -> bool:
+    """Its cells stand alone in every column of repeating answers."""
+    closed = [column for column in table.columns if 2 <= len(column.labels) <= table.rows / 3]
+    filled = [column for column in closed if column.codes[0] >= 0]
+    if 2 * len(filled) < len(closed) or not all(map(_starts_with_stranger, filled)):
+        return False
+    cells = {column.cell(0) for column in filled}
+    all_sentences = all(cell.endswith("?") or cell.count(" ") > 1 for cell in cells)
+    return len(cells) > 1 and (all_sentences or len(cells) >= 4 or sum(map(_has_one_word_among_numbers, filled)) > 1)
+
+
+def _is_units_row(table: Table) -> bool:
+    """It has words above columns of numbers, and nothing in some column that everyone else answered."""
+    filled = [column for column in table.columns if column.codes[0] >= 0]
+    if not all(_starts_with_stranger(column) and _has_one_word_among_numbers(column) for column in filled):
+        return False
+    return any(column.codes[0] < 0 and column.answered[1:].all() for column in table.columns)
 
 
 def note_missing_header(table: Table) -> None:

@@ -54,16 +54,14 @@ def is_export(table: Table) -> bool:
 def read_header(table: Table, *, chosen: bool = False) -> list[list[str]]:
     """Take the wording and import ids from the table's first rows, if they are there, and return those rows."""
     first, second = table.row(0), table.row(1)
-    has_metadata = any(_squeezed(column.name) in _SIGNATURE for column in table.columns)
+    stamps = [cell for column, cell in zip(table.columns, first, strict=True) if _squeezed(column.name) in _SIGNATURE]
+    # The wording is in the account's language, but a respondent's dates always have digits.
+    lacks_dates = len(stamps) > 1 and all(cell and not re.search(r"\d|^R_", cell) for cell in stamps)
+    is_wording = lacks_dates or _is_wording(first) or "responseid" in map(_squeezed, first) or (chosen and not stamps)
     taken = []
     if _has_import_ids(first):
         taken = [first]
-    elif (
-        _has_import_ids(second)
-        or "responseid" in map(_squeezed, first)
-        or _is_wording(first)
-        or (chosen and not has_metadata)
-    ):
+    elif is_wording or _has_import_ids(second):
         taken = [first, second] if _has_import_ids(second) else [first]
         for column, wording in zip(table.columns, first, strict=True):
             column.wording = wording.replace(" - Selected Choice", "")

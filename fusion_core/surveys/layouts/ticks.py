@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fusion_core.errors import listed
-from fusion_core.surveys.columns import MAX_ANSWERS
+from fusion_core.surveys.columns import MAX_ANSWERS, NUMBER
 from fusion_core.surveys.labels import natural_order, spelling_key
 from fusion_core.surveys.limits import check_shape
 from fusion_core.surveys.table import Column, Table
@@ -49,16 +49,21 @@ def _options(column: Column, layout: str) -> list[list[str]] | None:
     if column.unused or len(column.labels) > _MOST_COMBINATIONS:
         return None
     text = "\n".join(column.labels)
+    if ("," not in text and ";" not in text) or all(map(NUMBER.fullmatch, column.labels)):  # decimal commas
+        return None
     for joint in ("; ", ", ", ",") if layout == "qualtrics" else ("; ", ", "):
         if joint[0] not in text:
             continue
         cells = [_pieces(label, _JOINTS[joint]) for label in column.labels]
-        # Microsoft Forms ends every tick with a semicolon, even a lone one.
-        certain = joint == "; " and layout == "forms" and all(label.endswith(";") for label in column.labels)
         neighbours = _Neighbours(cells, column.counts().tolist())
-        if neighbours.is_ranking() or not (certain or neighbours.combine_freely(strictly=layout == "plain")):
+        if neighbours.is_ranking():
             continue
-        return cells if joint == "; " else [neighbours.rejoin(pieces, joint) for pieces in cells]
+        # People put a space after a semicolon and programs do not. Microsoft Forms ends even a lone tick with one.
+        by_program = joint == "; " and (text.count(";") > 2 * text.count("; ") or text.count(";\n") > len(cells) / 2)
+        if by_program and (layout == "forms" or neighbours.some_stand_alone()) and neighbours.mostly_repeat():
+            return cells
+        if neighbours.combine_freely(strictly=layout == "plain") and neighbours.mostly_repeat():
+            return cells if joint == "; " else [neighbours.rejoin(pieces, joint) for pieces in cells]
     return None
 
 
@@ -95,9 +100,16 @@ class _Neighbours:
         """Whether enough joints lie between two options. Outside a form's export the evidence must be stronger."""
         free = {pair: count for pair, count in self._joints.items() if self._is_free(*pair, strictly)}
         doubtful = sum(count for pair, count in self._joints.items() if not self._is_inside(*pair))
-        repeated = sum(count for count in self._uses.values() if count > 1)
-        enough = len(free) > strictly and sum(free.values()) >= (0.6 if strictly else 0.3) * doubtful
-        return enough and 2 * repeated >= self._uses.total()
+        return len(free) > strictly and sum(free.values()) >= (0.6 if strictly else 0.3) * doubtful
+
+    def some_stand_alone(self) -> bool:
+        alone = {keys[0] for keys in self._cells if len(keys) == 1}
+        return len(alone & {key for keys in self._cells if len(keys) > 1 for key in keys}) > 1
+
+    def mostly_repeat(self) -> bool:
+        """The pieces of free text do not, though a handful of respondents cannot show it."""
+        total = self._uses.total()
+        return total < 12 or 2 * sum(count for count in self._uses.values() if count > 1) >= total
 
     def rejoin(self, pieces: list[str], joint: str) -> list[str]:
         """Mend the options that hold the joint themselves, such as "Food, drink and tobacco"."""
@@ -111,10 +123,21 @@ class _Neighbours:
 
     def _is_free(self, left: str, right: str, strictly: bool) -> bool:
         first, second = spelling_key(left), spelling_key(right)
-        if first == second or None not in self._after[first]:
+        if first == second:
+            return False
+        if (
+            not strictly
+            and not _reads_on(left, right)
+            and (self._takes_any_place(first) or self._takes_any_place(second))
+        ):
+            return True
+        if None not in self._after[first]:
             return False
         follows_many = len(self._before[second]) > 1 and not _reads_on(left, right)
         return None in self._before[second] or (follows_many and (not strictly or len(self._after[second]) > 1))
+
+    def _takes_any_place(self, key: str) -> bool:
+        return all(None in side and len(side) > 1 for side in (self._before[key], self._after[key]))
 
     def _is_inside(self, left: str, right: str) -> bool:
         first, second = spelling_key(left), spelling_key(right)
