@@ -13,8 +13,8 @@ import pandas as pd
 from fusion_core.errors import InputError
 from fusion_core.surveys.formats.sniff import DESCRIPTIONS, Format
 
-_LEAST_SECONDS = 30
-_SECONDS_PER_MEGABYTE = 5
+_LEAST_SECONDS = 60
+_SECONDS_PER_MEGABYTE = 10
 
 # An empty stand-in for the package spares the child `fusion_core/__init__.py`, which imports numba.
 _START = """

@@ -35,7 +35,8 @@ def forget_refusal(slot: str) -> None:
 def take(workspace: Workspace, slot: str, upload: Upload, reading: dict[str, Any] | None = None) -> None:
     """Put a file in a slot. If it is refused, the slot keeps what it had."""
     try:
-        workspace.add_upload(slot, upload, reading)
+        with st.spinner("Reading the file"):
+            workspace.add_upload(slot, upload, reading)
     except Exception as error:
         st.session_state[f"refusal {slot}"] = Refusal(friendly_error(error), upload, _known_without_reading(upload))
     else:

@@ -9,7 +9,7 @@ from fusion_core.analysis.overview import column_summary, missing_share
 from fusion_core.output.text import as_markdown
 from fusion_core.surveys.survey import Survey
 from fusion_core.ui.data import reading
-from fusion_core.ui.widgets import notes, tabs
+from fusion_core.ui.widgets import tabs
 from fusion_core.ui.workspace import SLOTS, Workspace
 
 _PREVIEW_ROWS = 100
@@ -34,7 +34,8 @@ def _file(workspace: Workspace, slot: str) -> None:
     survey = workspace.raw_survey(slot)
     summary = workspace.derive(f"summary {slot}", survey, lambda: _columns(survey))
     reading.show_options(workspace, slot)
-    notes(survey.notes)
+    if survey.notes:  # never folded away: each is a judgement that the user may want to overrule
+        st.info("\n".join(f"- {as_markdown(note)}" for note in survey.notes))
     st.markdown(f"**Columns** · {missing_share(summary):.1%} of all answers are missing")
     if len(summary) > _PREVIEW_COLUMNS:
         search = st.text_input("Find a column", key=f"find column {slot}", placeholder="Part of its name or wording")

@@ -104,7 +104,8 @@ class _Form:
 
     def reading(self) -> dict[str, Any]:
         entered = {name: st.session_state[f"{self.key} {name}"] for name in self.shown}
-        options = ReadOptions(**self.present | {name: None if v == _DETECT else v for name, v in entered.items()})
+        chosen: dict[str, Any] = {name: None if v == _DETECT else v for name, v in entered.items()}
+        options = ReadOptions(**self.present | chosen)
         changed = {name: value for name, value in asdict(options).items() if value != getattr(ReadOptions(), name)}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in changed.items()}
 

@@ -37,6 +37,10 @@ def _coded(cells: Any) -> tuple[list[Any], "array[int]"]:
     """The distinct values, and each row's place among them: -1 for a null."""
     if pa.types.is_nested(cells.type) or pa.types.is_null(cells.type) or isinstance(cells.type, pa.BaseExtensionType):
         return factorize([as_text(cell) for cell in cells.to_pylist()])
-    coded = cells if pa.types.is_dictionary(cells.type) else cells.dictionary_encode()
-    places = array("i", [-1 if place is None else place for place in coded.indices.to_pylist()])
+    coded = cells if pa.types.is_dictionary(cells.type) else cells.dictionary_encode(null_encoding="encode")
+    indices, places = coded.indices.cast(pa.int32()), array("i")
+    if indices.null_count:
+        places.extend(-1 if place is None else place for place in indices.to_pylist())
+    elif len(indices):
+        places.frombytes(indices.buffers()[1].slice(indices.offset * 4, len(indices) * 4).to_pybytes())
     return coded.dictionary.to_pylist(), places

@@ -68,8 +68,8 @@ def _described(column: str, values: list[Any], meta: Any) -> dict[str, Any]:
     lettered = [storage != "string" and isinstance(value, str) for value in values]
     ranges = [(each["lo"], each["hi"]) for each in meta.missing_ranges.get(column, [])]
 
-    def is_missing(value: object) -> bool:
-        kind = str if isinstance(value, str) else int | float
+    def is_missing(value: Any) -> bool:
+        kind: Any = str if isinstance(value, str) else int | float
         return isinstance(value, kind) and any(isinstance(low, kind) and low <= value <= high for low, high in ranges)
 
     return {
