@@ -54,7 +54,7 @@ def test_each_format_is_accepted_and_described(page, extension, said):
 
 def test_options_add_up_and_can_be_taken_back(page):
     page.upload("pets.csv", WRITERS["csv"](PETS))
-    page.read_again("multiselect", "Answers that mean missing", ["N/A"])
+    page.read_again("multiselect", "Codes that mean missing", ["N/A"])
     assert answers(page.survey, "pet")[:3] == ["Cat", "Dog", None]
     page.read_again("number_input", "Header row", 2)
     assert page.workspace.choices.reading["d1"] == {"header_row": 2, "missing": ["N/A"]}

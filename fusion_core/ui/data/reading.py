@@ -123,7 +123,7 @@ def _fields(form: _Form, detected: Detected) -> None:
         form.pick("separator", "Separator", _SEPARATORS, detected.separator)
     form.several(
         "missing",
-        "Answers that mean missing",
+        "Codes that mean missing",
         {answer: answer for answer in _USUAL_MISSING},
         accept_new_options=True,
         placeholder="Choose or type",
