@@ -1,12 +1,16 @@
 import json
 from dataclasses import asdict
+from pathlib import Path
 
+import pandas as pd
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from fusion_core import InputError
-from fusion_core.surveys.recipe import Relabel, Rename
+from fusion_core.surveys.recipe import Relabel, Rename, answer_counts
 from fusion_core.ui.roles.catalogue import catalogue, keep_only, search, set_role, use
 from fusion_core.ui.roles.changes import add_changes, changes, undo_change
+from fusion_core.ui.session import TOKEN_KEY
 from fusion_core.ui.workspace import UNUSED, Choices, Upload
 
 
@@ -70,3 +74,43 @@ def test_roles_are_given_in_bulk_from_a_search(workspace):
     assert workspace.roles()["only_d2"] == ["Married"]
     assert set_role(workspace, found, "shared") == 2
     assert workspace.roles()["shared"] == shared
+
+
+@pytest.mark.parametrize(
+    ("question", "tool", "typed", "expected"),
+    [
+        ("Pet", "Merge or rename answers", {"Answers to merge or rename": ["Cat", "Fish"]}, ["Cat or Fish", "Dog"]),
+        ("Pet", "Mark answers as missing", {"Answers that mean no answer": ["Dog"]}, ["Cat", "Fish"]),
+        ("Pet", "Reorder answers", {"Choose the answers in their new order": ["Fish"]}, ["Fish", "Cat", "Dog"]),
+        ("Pet", "Reorder answers", {"Or reverse the scale": True}, ["Fish", "Dog", "Cat"]),
+        ("Pet", "Rename the question", {"New name": "Animal"}, ["Cat", "Dog", "Fish"]),
+        ("Age", "Coarsen to shared bands", {}, ["18-34", "35+"]),
+        ("Hours", "Band a number", {}, ["0-4", "5+"]),
+    ],
+)
+def test_each_tool_makes_its_recode(visit, question, tool, typed, expected):
+    token, workspace = visit
+    files = {
+        "d1": {"Age": ["18-24", "25-34", "35+"], "Hours": ["1", "4", "9"], "Pet": ["Cat", "Dog", "Fish"]},
+        "d2": {"Age": ["18-34", "35-49", "50+"], "Hours": ["0-4", "5+", "5+"], "Car": ["Yes", "No", "No"]},
+    }
+    for slot, columns in files.items():
+        workspace.add_upload(slot, Upload(f"{slot}.csv", pd.DataFrame(columns).to_csv(index=False).encode()))
+    workspace.choices.view |= {"recoded": question, "recode tool": tool}
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=60)
+    app.session_state[TOKEN_KEY] = token
+
+    def run_unfolded():
+        app.session_state["by_hand"] = True
+        app.run()
+
+    app.switch_page("pages/2_Roles.py")
+    run_unfolded()
+    for widget in (*app.multiselect, *app.checkbox, *app.text_input):
+        if widget.label in typed:
+            widget.set_value(typed[widget.label])
+    run_unfolded()
+    assert workspace.choices.recipe == []
+    app.button(key="apply recode").click()
+    run_unfolded()
+    assert list(answer_counts(workspace.survey("d1"), typed.get("New name", question))) == expected
