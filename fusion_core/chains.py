@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from fusion_core.coded import Coded, Rows, smoothed_margins
+from fusion_core.glue.beliefs import belief_records
 from fusion_core.glue.records import as_records, construct, fit_glue_alone, raked
-from fusion_core.model.chain import Schedule, run_chain
+from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, part_of
@@ -21,6 +22,7 @@ _LEFT_OUT = 0.3
 _MOST_GLUE_BOOST = 2.0
 _WARM_UP_SURVEYS = 0.5  # as a share of the glue's records
 _FEWEST_TO_RESAMPLE = 20
+_PAPER_PILOT_SWEEPS = 500
 _GLUE_MODELS = {"bagged": Schedule(32, burn_in=45, draws=8, thin=4), "paper": Schedule(30, 500, draws=50, thin=10)}
 
 
@@ -34,6 +36,9 @@ def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[Chai
     rng = _stream(settings, 0)
     coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
     records = [as_records(coded.d1, rng), as_records(coded.d2, rng), *_glue_records(coded, settings, 1, rng, report)]
+    if coded.beliefs:
+        pilot = Chain(coded.levels, Schedule(settings.classes, _PAPER_PILOT_SWEEPS, 1, 1), rng, report).finish(records)
+        records += belief_records(coded, pilot, rng)
     return [partial(_paper_chain, records, coded.levels, settings, chain) for chain in range(settings.chains)]
 
 
@@ -44,24 +49,29 @@ def _stream(settings: Settings, *key: int) -> np.random.Generator:
 def _paper_chain(
     records: list[Records], levels: tuple[int, ...], settings: Settings, chain: int, report: Progress
 ) -> Posterior:
-    return run_chain(records, levels, settings.schedule, _stream(settings, 1, chain), report)
+    return Chain(levels, settings.schedule, _stream(settings, 1, chain), report).finish(records)
 
 
-def _bagged_chain(everyone: Coded, settings: Settings, chain: int, report: Progress) -> Posterior:
-    rng = _stream(settings, 1, chain)
-    coded = everyone.reweighted(lambda file, rows: resample(rows, chain, settings.chains, _stream(settings, 2, file)))
+def _bagged_chain(everyone: Coded, settings: Settings, number: int, report: Progress) -> Posterior:
+    rng = _stream(settings, 1, number)
+    coded = everyone.reweighted(lambda file, rows: resample(rows, number, settings.chains, _stream(settings, 2, file)))
     surveys = coded.d1, coded.d2
     survey_size = sum(rows.weights.sum() for rows in surveys)
     boost = 1.0 if coded.glue is None else np.clip(survey_size / 2 / coded.glue.weights.sum(), 1, _MOST_GLUE_BOOST)
     links = _glue_records(coded, settings, boost, rng, part_of(report, 0, 0))
-    # Classes that form around the glue first carry its links; classes formed by the surveys take them up slowly.
-    thinning = min(1.0, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links) / survey_size)
-    warm_up = (
-        [*links, *(as_records(rows.reweighted(rows.weights * thinning), rng) for rows in surveys)] if links else []
-    )
     records = [*(as_records(rows, rng) for rows in surveys), *links]
-    margins = smoothed_margins(surveys, coded.levels)
-    return run_chain(records, coded.levels, settings.schedule, rng, report, margins=margins, warm_up_on=warm_up)
+    chain = Chain(coded.levels, settings.schedule, rng, report, smoothed_margins(surveys, coded.levels))
+    if links:
+        # Classes that form around the glue first carry its links; classes formed by the surveys take them up slowly.
+        share = min(1.0, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links) / survey_size)
+        few = [as_records(rows.reweighted(rows.weights * share), rng) for rows in surveys]
+        chain.advance([*links, *few], settings.burn_in // 3)
+    if coded.beliefs:
+        chain.advance(records, max(2, settings.burn_in // 2))
+        # Boosted glue must not drown a belief. It varies between chains as a sample of its size would.
+        scale = _MOST_GLUE_BOOST if links else 1 - _LEFT_OUT
+        records += belief_records(coded, chain.current(), rng, scale, _LEFT_OUT / (1 - _LEFT_OUT))
+    return chain.finish(records)
 
 
 def resample(rows: Rows, chain: int, chains: int, shared_rng: np.random.Generator) -> np.ndarray:

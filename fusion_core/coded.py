@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 
 import numpy as np
 
@@ -33,6 +34,28 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
+class CodedBelief:
+    """P(target | given), each as question -> answer code."""
+
+    target: dict[int, int]
+    given: dict[int, int]
+    probability: float
+    respondents: float
+
+    @property
+    def questions(self) -> list[int]:
+        return [*self.given, *self.target]
+
+    def masks(self, questions: list[int], cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """1.0 for the cells [cells, questions] in the audience, and for those of them that have the target."""
+        audience, hits = (
+            (cells[:, [questions.index(question) for question in answers]] == list(answers.values())).all(axis=1)
+            for answers in (self.given, self.given | self.target)
+        )
+        return audience.astype(float), hits.astype(float)
+
+
+@dataclass(frozen=True, eq=False)
 class Coded:
     """Questions are indices, in the order shared, only_d1, only_d2."""
 
@@ -43,6 +66,11 @@ class Coded:
     d1: Rows
     d2: Rows
     glue: Rows | None
+    beliefs: tuple[CodedBelief, ...] = ()
+
+    def spans_surveys(self, questions: Sequence[int]) -> bool:
+        """Whether neither survey asked all of these."""
+        return any(q in self.only_d1 for q in questions) and any(q in self.only_d2 for q in questions)
 
     def survey_shares(self, question: int) -> np.ndarray:
         """A question's answer shares in the two surveys together."""
@@ -63,6 +91,15 @@ class Coded:
 def shares(totals: np.ndarray) -> np.ndarray:
     """Totals as fractions of their sum, or NaN where there is nothing to divide."""
     return totals / totals.sum() if totals.sum() > 0 else np.full(totals.shape, np.nan)
+
+
+def cross_totals(columns: Sequence[np.ndarray], shape: Sequence[int], weights: np.ndarray) -> np.ndarray:
+    """The weight in each cell of a crosstab of code columns, leaving out rows with a missing code."""
+    cell, complete = np.zeros(len(weights), np.int64), np.ones(len(weights), bool)
+    for column, size in zip(columns, shape, strict=True):
+        cell = cell * size + column
+        complete &= column >= 0
+    return np.bincount(cell[complete], weights[complete], prod(shape)).reshape(shape).astype(float)
 
 
 def smoothed_margins(files: Sequence[Rows], levels: Sequence[int]) -> np.ndarray:

@@ -8,9 +8,10 @@ from math import prod
 import numpy as np
 import pandas as pd
 
+from fusion_core.coded import cross_totals
 from fusion_core.errors import InputError, listed
-from fusion_core.frechet import cross_totals, strata_of
 from fusion_core.model.posterior import Posterior
+from fusion_core.strata import strata_of
 from fusion_core.study import Sample, Study
 
 _MOST_CELLS = 200_000
@@ -61,6 +62,7 @@ class Estimates:
         if not self.linked(rows + columns):
             lower, upper = strata_of(self.study.coded).conditional_bounds(columns, rows)
             figures |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
+        figures |= self._belief_flag(len(figures["base"]))
         labels = pd.DataFrame(product(*(q.levels for q in questions)), columns=[q.name for q in questions])
         # A question that is itself called "base" or "lower" keeps its name, and the figure gives way.
         names = {name: f"{name}_" for name in figures if name in labels}
@@ -99,7 +101,12 @@ class Estimates:
         linked = np.array([[self.linked([audience, target]) for target, _ in wanted] for audience, _ in among])
         columns["identified"] = linked[audience_at, target_at]
         lower, upper = self._grid_bounds(wanted, among, split, linked, shape)
-        return pd.DataFrame(columns | {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()})
+        columns |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
+        return pd.DataFrame(columns | self._belief_flag(lower.size))
+
+    def _belief_flag(self, rows: int) -> dict[str, np.ndarray]:
+        """Every row is flagged, since a belief moves related questions too."""
+        return {"rests_on_belief": np.full(rows, True)} if self.study.beliefs else {}
 
     def _picks(self, answers: Mapping[str, str]) -> list[tuple[int, int]]:
         return [(self.study.position(name), self.study.question(name).code(answer)) for name, answer in answers.items()]

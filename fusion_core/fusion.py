@@ -73,7 +73,8 @@ class Fit:
             A column per question, then `estimate` (the posterior mean) and `lower` and `upper` (its 95% interval).
             `base` counts the real respondents in the audience, and `glue_base` those of the glue who also answered
             the target. Where nobody was asked a B and a B' of the table together, `identified` is False, the
-            estimate rests on an assumption, and `bound_lower` and `bound_upper` give what the surveys allow.
+            estimate rests on an assumption, and `bound_lower` and `bound_upper` give what the surveys allow. A
+            study with beliefs adds the column `rests_on_belief`.
         """
         table = self.estimates.table(_names(target), _names(given))
         if isinstance(given, Mapping):
@@ -223,4 +224,7 @@ def _notes(study: Study, settings: Settings) -> list[str]:
             f"The glue never saw {unseen:,} of the {len(coded.only_d1) * len(coded.only_d2):,} pairs of questions "
             "together. Their estimates rest on an assumption: read the bounds."
         )
+    if study.beliefs:
+        supposed = "; ".join(belief.describe() for belief in study.beliefs)
+        notes += [f"These results rest on what you supposed, not only on data: {supposed}.", *study.belief_notes]
     return notes

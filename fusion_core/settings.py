@@ -53,6 +53,11 @@ def choose_settings(method: str, **chosen: Any) -> Settings:
     return replace(DEFAULTS[method], **chosen)
 
 
+def preview_settings(settings: Settings) -> Settings:
+    """A rough run of the default method, in about a seventh of its sweeps. Its numbers wobble by a point or two."""
+    return replace(settings, method="bagged", chains=10, burn_in=80, draws=10, thin=4)
+
+
 def whole_number(name: str, value: Any, smallest: int) -> int:
     if not isinstance(value, Integral) or int(value) < smallest:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number of at least {smallest}.")

@@ -1,14 +1,18 @@
 """Three surveys and the roles of their questions, as aligned integer codes."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from math import prod
 
 import numpy as np
 import pandas as pd
 
-from fusion_core.coded import Coded, Rows, shares
+from fusion_core.belief import Belief
+from fusion_core.belief_checks import allowed_range, contradictions
+from fusion_core.coded import Coded, CodedBelief, Rows, shares
 from fusion_core.coding import Question, code_question
 from fusion_core.errors import InputError, listed
 from fusion_core.roles import Columns, propose_roles
@@ -17,6 +21,7 @@ from fusion_core.surveys.survey import Survey
 from fusion_core.weights import WeightChoice, read_weights, to_effective_size, weight_columns
 
 MOST_QUESTIONS = 300
+_MOST_BELIEF_CELLS = 20_000
 _DEFAULT_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
 _ASKED_IN = {"shared": ("d1", "d2"), "only_d1": ("d1",), "only_d2": ("d2",)}
 
@@ -48,6 +53,8 @@ class Study:
     weight
         The column of survey weights: one name for every file that has it, or a name (or None) per file, in the
         order d1, d2, glue or keyed by those words.
+    beliefs
+        Shares to suppose. One that the two surveys rule out is refused; contradictions go in `belief_notes`.
 
     Raises
     ------
@@ -65,6 +72,7 @@ class Study:
         only_d1: Sequence[str] | None = None,
         only_d2: Sequence[str] | None = None,
         weight: WeightChoice = None,
+        beliefs: Iterable[Belief] | None = None,
     ) -> None:
         files = {"d1": d1, "d2": d2} | ({} if glue is None else {"glue": glue})
         surveys = {slot: _as_survey(file, _DEFAULT_NAMES[slot]) for slot, file in files.items()}
@@ -79,8 +87,10 @@ class Study:
         if isinstance(weight, str):
             unweighted = [sample.name for sample in self.samples if sample.weight_column is None]
             self.notes += [f"There is no column '{weight}' in {name}, so it is unweighted." for name in unweighted]
+        self.beliefs: list[Belief] = []
         self._refuse_unanswered()
         self._refuse_glue_without_pair()
+        self._suppose(beliefs)
 
     def __repr__(self) -> str:
         files = ", ".join(f"{sample.name}: {len(sample):,} rows" for sample in self.samples)
@@ -94,8 +104,11 @@ class Study:
     def coded(self) -> Coded:
         a, b = len(self.shared), len(self.shared) + len(self.only_d1)
         d1, d2, *glue = (Rows(sample.answers, sample.weights) for sample in self.samples)
+        beliefs = tuple(
+            CodedBelief(*self._codes(b.target, b.given), b.probability, b.respondents) for b in self.beliefs
+        )
         levels = tuple(len(question.levels) for question in self.questions)
-        return Coded(levels, range(a), range(a, b), range(b, len(levels)), d1, d2, glue[0] if glue else None)
+        return Coded(levels, range(a), range(a, b), range(b, len(levels)), d1, d2, glue[0] if glue else None, beliefs)
 
     def position(self, name: str) -> int:
         """Where a question stands among `questions`, however its name is spelt."""
@@ -127,6 +140,48 @@ class Study:
             return np.zeros((len(self.questions),) * 2, np.int64)
         answered = (self.glue.answers[self.glue.weights > 0] >= 0).astype(np.float32)
         return (answered.T @ answered).astype(np.int64)
+
+    def belief_range(self, target: Mapping[str, str], given: Mapping[str, str]) -> tuple[float, float]:
+        """The lowest and highest P(target | given) that the two surveys allow."""
+        return allowed_range(self.coded, *self._codes(target, given))
+
+    def supposing(self, beliefs: Iterable[Belief]) -> "Study":
+        """A copy with these beliefs in place of its own."""
+        study = copy.copy(self)
+        study.notes = [note for note in self.notes if note not in self.belief_notes]
+        study._suppose(beliefs)
+        return study
+
+    def _suppose(self, beliefs: Iterable[Belief] | None) -> None:
+        beliefs = [beliefs] if isinstance(beliefs, Belief) else list(beliefs or ())
+        for belief in beliefs:
+            if not isinstance(belief, Belief):
+                raise InputError(f"Expected a Belief among the beliefs, not {type(belief).__name__}.")
+            low, high = self.belief_range(belief.target, belief.given)
+            if not low - 1e-9 <= belief.probability <= high + 1e-9:
+                raise InputError(
+                    f"The two surveys rule out that {belief.describe()}. They allow from {low:.1%} to {high:.1%} "
+                    f"({low:.3f} to {high:.3f}): choose a share in that range."
+                )
+        self.beliefs = beliefs
+        vars(self).pop("coded", None)
+        clashes = ("; ".join(beliefs[i].describe() for i in clash) for clash in contradictions(self.coded))
+        self.belief_notes = [
+            f"These beliefs contradict each other: {clash}. The fit will settle between them. Change or remove one."
+            for clash in clashes
+        ]
+        self.notes += self.belief_notes
+
+    def _codes(self, target: Mapping[str, str], given: Mapping[str, str]) -> tuple[dict[int, int], dict[int, int]]:
+        wanted, among = (
+            {self.position(name): self.question(name).code(answer) for name, answer in answers.items()}
+            for answers in (target, given)
+        )
+        if wanted.keys() & among.keys():
+            raise InputError("A belief has the same question in its target and its audience. Use each question once.")
+        if prod(len(self.questions[position].levels) for position in wanted | among) > _MOST_BELIEF_CELLS:
+            raise InputError("A belief names too many questions for the surveys to speak of. Use fewer.")
+        return wanted, among
 
     def _refuse_unanswered(self) -> None:
         for role, slots in _ASKED_IN.items():

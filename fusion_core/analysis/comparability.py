@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fusion_core.frechet import Strata
 from fusion_core.glue.check import allowed_gap, count_tests
 from fusion_core.roles import Columns
+from fusion_core.strata import Strata
 from fusion_core.study import Study
 from fusion_core.surveys.similarity import question_words
 

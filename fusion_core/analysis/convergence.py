@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
-from fusion_core.frechet import cross_totals
+from fusion_core.coded import cross_totals
 from fusion_core.fusion import Fit
 from fusion_core.settings import DEFAULTS
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fusion_core.coded import Coded, Rows
+from fusion_core.coded import Coded, Rows, cross_totals
 from fusion_core.errors import InputError
-from fusion_core.frechet import cross_totals
 
 
 class Matching:

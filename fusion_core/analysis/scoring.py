@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.matching import Matching, conditional
-from fusion_core.coded import Rows
+from fusion_core.coded import Rows, cross_totals
 from fusion_core.errors import InputError
 from fusion_core.estimates import summarise
-from fusion_core.frechet import cross_totals
 from fusion_core.fusion import Fit
 from fusion_core.model.posterior import Posterior
 from fusion_core.roles import Columns

@@ -13,7 +13,8 @@ from fusion_core.study import Sample, Study
 from fusion_core.weights import to_effective_size
 
 
-def _with_sample(study: Study, glue: Sample | None) -> Study:
+def with_glue(study: Study, glue: Sample | None) -> Study:
+    """A shallow copy with other glue, which must be in the study's own codes."""
     variant = copy.copy(study)
     for name in list(vars(variant)):
         if isinstance(getattr(type(study), name, None), cached_property):
@@ -30,11 +31,11 @@ def vary_glue(study: Study, *, rows: np.ndarray | None = None, drop: Iterable[st
     glue = study.glue
     kept = slice(None) if rows is None else rows
     if glue is None or not glue.weights[kept].any():
-        return _with_sample(study, None)
+        return with_glue(study, None)
     answers = np.array(glue.answers[kept], order="F")
     answers[:, [study.position(name) for name in drop]] = -1
     survey = replace(glue.survey, data=glue.survey.data.iloc[kept])
-    return _with_sample(
+    return with_glue(
         study, replace(glue, answers=answers, weights=to_effective_size(glue.weights[kept]), survey=survey)
     )
 
@@ -49,4 +50,4 @@ def refit(fit: Fit, study: Study, progress: Progress | None = None) -> Fit:
 
 def refit_without_glue(fit: Fit, progress: Progress | None = None) -> Fit:
     """The same fit of the two surveys alone."""
-    return refit(fit, _with_sample(fit.study, None), progress)
+    return refit(fit, with_glue(fit.study, None), progress)

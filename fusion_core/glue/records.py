@@ -3,7 +3,7 @@
 import numpy as np
 
 from fusion_core.coded import Coded, Rows, effective_size, smoothed_margins
-from fusion_core.model.chain import Schedule, run_chain
+from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.raking import rake
@@ -30,7 +30,7 @@ def fit_glue_alone(
     coded: Coded, glue: Rows, schedule: Schedule, rng: np.random.Generator, report: Progress, *, centred: bool = True
 ) -> Posterior:
     margins = smoothed_margins([glue], coded.levels) if centred else None
-    return run_chain([as_records(glue, rng)], coded.levels, schedule, rng, report, margins=margins)
+    return Chain(coded.levels, schedule, rng, report, margins).finish([as_records(glue, rng)])
 
 
 def sides(coded: Coded, direction: str) -> tuple[Rows, list[int], list[int]]:

@@ -32,6 +32,7 @@ _HEADROOM = 120.0
 _FLOOR = 2.0**-26
 _SMALLEST_TRUSTED = 2.0**50
 _MOST_GROUPS_MULTIPLIED = 12
+SPLIT_FROM = 600  # from this count up, a binomial draw per class is cheaper than a pick per respondent
 
 
 class Workbench(NamedTuple):
@@ -45,7 +46,8 @@ class Workbench(NamedTuple):
     thresholds: np.ndarray  # [32]
     chosen: np.ndarray  # [32]
     tally: np.ndarray  # [width]
-    class_at: np.ndarray  # [width + 1]; the class at each place in the running total
+    lane_at: np.ndarray  # [width]; the lane at each place in the running total
+    class_at: np.ndarray  # [width + 1]; likewise, but never padding
 
 
 def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
@@ -62,6 +64,7 @@ def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
         thresholds=aligned_zeros((LANES,), np.float32),
         chosen=aligned_zeros((LANES,), np.int32),
         tally=aligned_zeros((width,), np.int32),
+        lane_at=order,
         class_at=order[np.append(last_real, last_real[-1])].astype(np.int32),
     )
 
@@ -83,14 +86,15 @@ def assign_classes(
     level_counts: np.ndarray,
     bench: Workbench,
     streams: np.ndarray,
+    rng: np.random.Generator,
 ) -> None:
     """Draw the classes, and overwrite `sizes` [width] and `level_counts` [levels, width] with their counts."""
     width = len(log_pi)
     _fill_cells(patterns, log_pi, log_phi, bench, width)
     if width == LANES:  # the same call, but with a constant that lets the compiler drop the loops over blocks
-        _draw_all(patterns, bench, streams, LANES)
+        _draw_all(patterns, bench, streams, rng, LANES)
     else:
-        _draw_all(patterns, bench, streams, width)
+        _draw_all(patterns, bench, streams, rng, width)
     _gather_counts(patterns, bench.cell_counts, sizes, level_counts, width)
 
 
@@ -110,7 +114,7 @@ def _fill_cells(patterns: Patterns, log_pi: np.ndarray, log_phi: np.ndarray, ben
 
 
 @step
-def _draw_all(patterns: Patterns, bench: Workbench, streams: np.ndarray, width: int) -> None:
+def _draw_all(patterns: Patterns, bench: Workbench, streams: np.ndarray, rng: np.random.Generator, width: int) -> None:
     for tile in range(len(patterns.groups)):
         cells = patterns.cells[tile, : patterns.groups[tile]]
         if len(cells) > _MOST_GROUPS_MULTIPLIED or not _multiply_odds(cells, bench, width):
@@ -119,7 +123,11 @@ def _draw_all(patterns: Patterns, bench: Workbench, streams: np.ndarray, width: 
             _draw_one_each(cells, bench, streams, width)
         if patterns.repeats[tile] == 0:
             for place in range(LANES):
-                _draw_many(cells, place, patterns.counts[tile, place], bench, streams, width)
+                if patterns.counts[tile, place] < SPLIT_FROM:
+                    _tally_picks(place, patterns.counts[tile, place], bench, streams, width)
+                else:
+                    _tally_splits(place, patterns.counts[tile, place], bench, rng, width)
+                _count_tally(cells, place, bench, width)
 
 
 @step
@@ -182,8 +190,8 @@ def _draw_one_each(cells: np.ndarray, bench: Workbench, streams: np.ndarray, wid
 
 
 @step
-def _draw_many(cells: np.ndarray, place: int, count: int, bench: Workbench, streams: np.ndarray, width: int) -> None:
-    """Draw and count all the respondents of one pattern."""
+def _tally_picks(place: int, count: int, bench: Workbench, streams: np.ndarray, width: int) -> None:
+    """Draw all the respondents of one pattern into `bench.tally`."""
     for done in range(0, count, LANES):
         batch = min(LANES, count - done)
         store(bench.thresholds, 0, uniform(streams) * bench.totals[place])
@@ -191,6 +199,23 @@ def _draw_many(cells: np.ndarray, place: int, count: int, bench: Workbench, stre
             bench.chosen[lane] = _pick(bench, place, bench.thresholds[lane], width)
         for lane in range(batch):
             bench.tally[np.uint32(bench.chosen[lane])] += 1
+
+
+@step
+def _tally_splits(place: int, count: int, bench: Workbench, rng: np.random.Generator, width: int) -> None:
+    """As `_tally_picks`, by splitting off each class's respondents from those who remain."""
+    total, passed, remaining = np.float64(bench.totals[place]), 0.0, np.int64(count)
+    for position in range(width - 1):
+        reached = np.float64(bench.odds[place, bench.lane_at[position]])
+        if reached > passed and remaining:
+            taken = remaining if reached >= total else rng.binomial(remaining, (reached - passed) / (total - passed))
+            bench.tally[bench.class_at[position]] += taken
+            passed, remaining = reached, remaining - taken
+    bench.tally[bench.class_at[width - 1]] += remaining
+
+
+@step
+def _count_tally(cells: np.ndarray, place: int, bench: Workbench, width: int) -> None:
     for block in range(0, width, LANES):
         tally = load(bench.tally, block)
         store(bench.tally, block, 0)

@@ -1,16 +1,17 @@
 """One Markov chain, from its start to its kept draws."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fusion_core.model.assigning import aligned_zeros, new_workbench
+from fusion_core.model.assigning import SPLIT_FROM, aligned_zeros, new_workbench
 from fusion_core.model.centred_prior import TEMPERING
 from fusion_core.model.lane_math import new_streams
 from fusion_core.model.lanes import LANES
 from fusion_core.model.patterns import Records, pack
 from fusion_core.model.posterior import Posterior, level_starts
+from fusion_core.model.running import Progress
 from fusion_core.model.sweep import NEVER, Kept, State, run_sweeps
 
 _WORK_PER_BATCH = 4_000_000  # look-ups between two reports: some hundredths of a second
@@ -36,41 +37,59 @@ class Schedule:
         return np.where((kept > 0) & (rest == 0), kept - 1, -1)
 
 
-def run_chain(
-    records: Sequence[Records],
-    levels: Sequence[int],
-    schedule: Schedule,
-    rng: np.random.Generator,
-    report: Callable[[float], object] = lambda fraction: None,
-    *,
-    margins: np.ndarray | None = None,
-    warm_up_on: Sequence[Records] = (),
-) -> Posterior:
-    """Fit the model to the records.
+class Chain:
+    """A chain that is run in stages, each on the records that it is given.
 
     `report` hears the fraction done between batches, and may raise to stop. `margins` [all questions' answers]
-    replaces the paper's flat prior with a centred one. The first third of the burn-in runs on `warm_up_on`, if given.
+    replaces the paper's flat prior with a centred one.
     """
-    starts = level_starts(levels)
-    state = _start(starts, schedule.classes, margins, rng)
-    kept = Kept(
-        np.empty((schedule.draws, schedule.classes), np.float32),
-        np.empty((schedule.draws, starts[-1], schedule.classes), np.float32),
-        np.zeros(schedule.draws, np.int32),
-    )
-    switch = schedule.burn_in // 3 if warm_up_on else 0
-    for stage, first, end in ((warm_up_on, 0, switch), (records, switch, schedule.sweeps)):
-        if first == end:
-            continue
-        patterns = pack(stage, starts)
+
+    def __init__(
+        self,
+        levels: Sequence[int],
+        schedule: Schedule,
+        rng: np.random.Generator,
+        report: Progress = lambda fraction: None,
+        margins: np.ndarray | None = None,
+    ) -> None:
+        self._levels, self._schedule, self._rng, self._report = tuple(levels), schedule, rng, report
+        self._state = _start(level_starts(levels), schedule.classes, margins, rng)
+        self._kept = Kept(
+            np.empty((schedule.draws, schedule.classes), np.float32),
+            np.empty((schedule.draws, sum(levels), schedule.classes), np.float32),
+            np.zeros(schedule.draws, np.int32),
+        )
+
+    def advance(self, records: Sequence[Records], until: int) -> None:
+        """Run on, until this many sweeps are done."""
+        state, schedule = self._state, self._schedule
+        if state.sweeps[0] >= until:
+            return
+        patterns = pack(records, state.starts)
         bench = new_workbench(patterns, schedule.classes, len(state.log_pi))
-        work = int(patterns.groups.sum()) * LANES + int(patterns.counts.sum()) + state.log_phi.size
+        picks = int(np.minimum(patterns.counts, SPLIT_FROM).sum())
+        work = int(patterns.groups.sum()) * LANES + picks + state.log_phi.size
         batch = max(1, _WORK_PER_BATCH * LANES // (work * len(state.log_pi)))
-        for done in range(first, end, batch):
-            report(done / schedule.sweeps)
-            run_sweeps(patterns, state, bench, rng, schedule.slots(done, min(done + batch, end)), kept)
-    pi, phi = (np.exp2(np.maximum(logs, _SMALLEST_LOG2))[np.newaxis] for logs in (kept.log_pi, kept.log_phi))
-    return Posterior(tuple(levels), pi, phi, kept.occupied[np.newaxis])
+        for done in range(state.sweeps[0], until, batch):
+            self._report(done / schedule.sweeps)
+            run_sweeps(patterns, state, bench, self._rng, schedule.slots(done, min(done + batch, until)), self._kept)
+
+    def current(self) -> Posterior:
+        """The latest sweep, as a posterior of one draw."""
+        state, classes = self._state, self._schedule.classes
+        occupied = np.array([np.count_nonzero(state.sizes)])
+        return self._posterior(
+            Kept(state.log_pi[np.newaxis, :classes], state.log_phi[np.newaxis, :, :classes], occupied)
+        )
+
+    def finish(self, records: Sequence[Records]) -> Posterior:
+        """Run the rest of the schedule, and return the kept draws."""
+        self.advance(records, self._schedule.sweeps)
+        return self._posterior(self._kept)
+
+    def _posterior(self, kept: Kept) -> Posterior:
+        pi, phi = (np.exp2(np.maximum(logs, _SMALLEST_LOG2))[np.newaxis] for logs in (kept.log_pi, kept.log_phi))
+        return Posterior(self._levels, pi, phi, kept.occupied[np.newaxis])
 
 
 def _start(starts: np.ndarray, classes: int, margins: np.ndarray | None, rng: np.random.Generator) -> State:

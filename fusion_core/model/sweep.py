@@ -53,7 +53,9 @@ def run_sweeps(
             update_prior(state.prior, state.strengths, state.margins, state.starts, state.level_counts, rng)
         _draw_phi(state, bench.thresholds)
         _draw_pi_and_alpha(state, rng)
-        assign_classes(patterns, state.log_pi, state.log_phi, state.sizes, state.level_counts, bench, state.streams)
+        assign_classes(
+            patterns, state.log_pi, state.log_phi, state.sizes, state.level_counts, bench, state.streams, rng
+        )
         if slot >= 0:
             _keep(state, kept, slot)
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fusion_core.model.chain import Schedule, run_chain
+from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.raking import rake
 
@@ -20,5 +20,5 @@ def start_warmup() -> threading.Thread:
 
 def _use_every_kernel() -> None:
     answers = np.array([[0, 1], [1, 0]], np.int8)
-    run_chain([Records.once_each(answers)], (2, 2), Schedule(2, 1, 1, 1), np.random.default_rng(0))
+    Chain((2, 2), Schedule(2, 1, 1, 1), np.random.default_rng(0)).finish([Records.once_each(answers)])
     rake(answers, np.ones(2), {0: np.full(2, 0.5)})

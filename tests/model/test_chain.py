@@ -8,11 +8,15 @@ import pytest
 from scipy import integrate, special, stats
 
 from fusion_core.model import chain
-from fusion_core.model.chain import Schedule, run_chain
+from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 
 TINY = np.array([[0, 0, -1], [0, 0, -1], [1, 1, -1], [1, -1, 2], [0, -1, 0], [-1, 1, 2], [0, 0, 1]], np.int8)
 LEVELS = (2, 2, 3)
+
+
+def run_chain(records, levels, schedule, rng):
+    return Chain(levels, schedule, rng).finish(records)
 
 
 def prior_of_sizes(sizes):

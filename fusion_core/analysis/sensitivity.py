@@ -1,0 +1,109 @@
+"""Quick previews of beliefs, and the point at which a belief turns a conclusion round."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.belief import Belief
+from fusion_core.errors import InputError
+from fusion_core.estimates import summarise
+from fusion_core.fusion import Fit, fuse
+from fusion_core.model.running import Progress, part_of
+from fusion_core.settings import DEFAULTS, Settings, preview_settings
+from fusion_core.study import Study
+
+PREVIEW_NOTE = "This is a quick preview from a short run. Its numbers may move by a point or two in a full fit."
+_EDGE = 0.02  # of the range: its very ends empty a cell, which no population does
+
+
+def preview(
+    study: Study,
+    settings: Settings = DEFAULTS["bagged"],
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Fit:
+    """A rough, quick fit that says so in its notes. Pass a fit's settings, and the glue is not checked again."""
+    fit = fuse(study, **asdict(preview_settings(settings)), progress=progress, executor=executor)
+    return replace(fit, notes=[PREVIEW_NOTE, *fit.notes])
+
+
+def share_draws(fit: Fit, target: Mapping[str, str], given: Mapping[str, str]) -> np.ndarray:
+    """The posterior draws of P(target | given), each a mapping from question to answer."""
+    study = fit.study
+    wanted, among = (
+        (
+            [study.position(name) for name in answers],
+            np.array([[study.question(name).code(answer) for name, answer in answers.items()]], int),
+        )
+        for answers in (target, given)
+    )
+    if set(wanted[0]) & set(among[0]):
+        raise InputError("A share's audience cannot be defined by its own question. Choose another audience.")
+    return (fit.posterior.membership(*among) * fit.posterior.likelihood(*wanted)).sum(axis=(1, 2))
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """More of this `audience` have the answer `first` than the answer `second`. Each maps questions to answers."""
+
+    first: Mapping[str, str]
+    second: Mapping[str, str]
+    audience: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """`curve` has a row per believed `probability`.
+
+    Its other columns are the `fitted` value of the believed share, the shares `first` and `second`, their difference
+    as `estimate`, `lower` and `upper`, and the `chance` that the conclusion holds. `tipping_points` are the believed
+    shares at which the difference changes sign.
+    """
+
+    curve: pd.DataFrame
+    tipping_points: list[float]
+
+
+def sensitivity(
+    study: Study,
+    belief: Belief,
+    conclusion: Conclusion,
+    settings: Settings = DEFAULTS["bagged"],
+    *,
+    points: int = 7,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Sensitivity:
+    """Preview the belief at each of several shares across the range that the surveys allow. Other beliefs stay."""
+    low, high = study.belief_range(belief.target, belief.given)
+    others = [other for other in study.beliefs if (other.target, other.given) != (belief.target, belief.given)]
+    rows = []
+    for step, share in enumerate(low + (high - low) * np.linspace(_EDGE, 1 - _EDGE, points)):
+        supposed = study.supposing([*others, replace(belief, probability=share)])
+        fit = preview(
+            supposed, settings, progress=part_of(progress, step / points, (step + 1) / points), executor=executor
+        )
+        settings = fit.settings
+        first, second = (share_draws(fit, side, conclusion.audience) for side in (conclusion.first, conclusion.second))
+        rows.append(
+            {
+                "probability": share,
+                "fitted": share_draws(fit, belief.target, belief.given).mean(),
+                "first": first.mean(),
+                "second": second.mean(),
+                **{name: value[0] for name, value in summarise(first - second).items()},
+                "chance": (first > second).mean(),
+            }
+        )
+    curve = pd.DataFrame(rows)
+    return Sensitivity(curve, _crossings(curve["probability"].tolist(), curve["estimate"].tolist()))
+
+
+def _crossings(x: Sequence[float], y: Sequence[float]) -> list[float]:
+    return [
+        x[i] + (x[i + 1] - x[i]) * y[i] / (y[i] - y[i + 1]) for i in range(len(x) - 1) if (y[i] > 0) != (y[i + 1] > 0)
+    ]
