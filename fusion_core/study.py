@@ -17,6 +17,7 @@ from fusion_core.coding import Question, code_question
 from fusion_core.errors import InputError, listed
 from fusion_core.roles import Columns, propose_roles
 from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.layouts.counts import as_respondents
 from fusion_core.surveys.survey import Survey
 from fusion_core.weights import WeightChoice, read_weights, to_effective_size, weight_columns
 
@@ -46,7 +47,7 @@ class Study:
     Parameters
     ----------
     d1, d2, glue
-        Surveys or DataFrames with a row per respondent.
+        Surveys or DataFrames with a row per respondent. The glue may also be a table of counts.
     shared, only_d1, only_d2
         The questions to model: those of both surveys (A), of the first (B) and of the second (B'). A role left out
         gets the usable columns that fit it.
@@ -77,12 +78,16 @@ class Study:
         files = {"d1": d1, "d2": d2} | ({} if glue is None else {"glue": glue})
         surveys = {slot: _as_survey(file, _DEFAULT_NAMES[slot]) for slot, file in files.items()}
         _refuse_repeats(surveys.values())
+        if glue is not None:
+            surveys["glue"] = as_respondents(surveys["glue"])
         weights = weight_columns(surveys, weight)
         roles = _settle_roles(surveys, {"shared": shared, "only_d1": only_d1, "only_d2": only_d2}, weights.values())
         self.shared, self.only_d1, self.only_d2 = roles.values()
         self.questions, answers, self.notes = _code_answers(surveys, roles)
         samples = {slot: _sample(survey, answers[slot], weights.get(slot)) for slot, survey in surveys.items()}
         self.d1, self.d2, self.glue = samples["d1"], samples["d2"], samples.get("glue")
+        if isinstance(glue, pd.DataFrame):
+            self.notes += surveys["glue"].notes
         self._positions = {question.name: position for position, question in enumerate(self.questions)}
         if isinstance(weight, str):
             unweighted = [sample.name for sample in self.samples if sample.weight_column is None]

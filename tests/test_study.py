@@ -70,6 +70,13 @@ def test_bad_input_names_its_cause(files, spoil, message):
         spoil(*files)
 
 
+def test_glue_may_be_a_table_of_counts(files):
+    d1, d2, glue = files
+    study = fc.Study(d1, d2, glue.value_counts().reset_index())
+    assert sorted(map(tuple, study.glue.answers)) == sorted(map(tuple, fc.Study(*files).glue.answers))
+    assert "table of counts" in study.notes[-1]
+
+
 def test_glue_in_which_nobody_answers_both_sides_is_refused(files):
     d1, d2, glue = files
     glue.loc[:49, planted.ONLY_D1] = None

@@ -24,6 +24,8 @@ _MOST_BANDS = 30
 
 
 def flag_date_damage(table: Table, *, repair: bool) -> None:
+    if table.detected.format in ("spss", "stata", "parquet"):  # no spreadsheet wrote these, and their dates are real
+        return
     damaged = {column: repairs for column in table.columns if (repairs := _repairs(column))}
     table.record(date_damaged=tuple(column.name for column in damaged))
     for column, repairs in damaged.items():

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from rapidfuzz import fuzz
@@ -62,24 +63,27 @@ def question_words(text: str) -> frozenset[str]:
 def question_likeness(first: Sequence[Sequence[str]], second: Sequence[Sequence[str]]) -> np.ndarray:
     """From 0 to 1, for every pair of questions, each given as (name, wording): the best cosine between their texts.
 
-    A word counts for less the more questions use it, so the items of a grid are told apart by their own words.
+    The cosine is taken twice and the lower counts. Favouring rare words tells the items of one grid apart; weighing
+    all words alike, without numbers, tells one item from the same item of another grid.
     """
     texts = [[[question_words(text) for text in question] for question in side] for side in (first, second)]
     uses = Counter(word for side in texts for question in side for word in frozenset().union(*question))
     column = {word: place for place, word in enumerate(uses)}
+    weightings = [
+        np.array([max(count, 2) ** -0.5 for count in uses.values()]),
+        np.array([1e-3 if word.isdecimal() else 1.0 for word in uses]),
+    ]
 
-    def vectors(bags: list[frozenset[str]]) -> sparse.csr_array:
+    def vectors(bags: list[frozenset[str]], weighting: np.ndarray) -> sparse.csr_array:
         rows = np.repeat(np.arange(len(bags)), [len(bag) for bag in bags])
-        words = [word for bag in bags for word in bag]
-        weights = np.array([max(uses[word], 2) ** -0.5 for word in words])
-        weights /= np.sqrt(np.bincount(rows, weights**2))[rows] if words else 1
-        return sparse.csr_array((weights, (rows, [column[w] for w in words])), shape=(len(bags), len(column) + 1))
+        words = np.array([column[word] for bag in bags for word in bag], int)
+        weights = weighting[words] / np.sqrt(np.bincount(rows, weighting[words] ** 2))[rows]
+        return sparse.csr_array((weights, (rows, words)), shape=(len(bags), len(column) + 1))
 
-    ours, theirs = ([vectors([question[part] for question in side]) for part in (0, 1)] for side in texts)
     best = sparse.csr_array((len(first), len(second)))
-    for left in ours:
-        for right in theirs:
-            best = best.maximum(left @ right.T)
+    for ours, theirs in product(*(zip(*side, strict=True) for side in texts)):
+        by_rare, by_all = (vectors(list(ours), w) @ vectors(list(theirs), w).T for w in weightings)
+        best = best.maximum(by_rare.minimum(by_all))
     return best.astype(np.float32).toarray()
 
 

@@ -141,7 +141,9 @@ def _may_be_question(survey: Survey, column: str) -> bool:
 
 
 def _all_numbers(labels: list[str]) -> bool:
-    return all(as_number(label) is not None for label in labels)
+    """Bare codes or amounts. Amounts may have a top code or a refusal among them."""
+    words = sum(as_number(label) is None for label in labels)
+    return words == 0 or (words <= 2 and len(labels) > 15)
 
 
 def _coarsen(worded: dict[str, list[str]]) -> dict[str, dict[str, str]]:

@@ -40,6 +40,12 @@ def test_grid_items_match_their_own_item_and_numbering_matches_nothing():
     ]
 
 
+@pytest.mark.parametrize("items", [range(200), ["Ash", "Birch", "Cedar", "Dogwood", "Elm", "Fir", "Gum", "Holly"]])
+def test_two_grids_about_the_same_items_do_not_match(items):
+    surveys = {slot: named(*(f"{stem}_{item}" for item in items)) for slot, stem in (("d1", "heard"), ("d2", "bought"))}
+    assert not suggest_matches(surveys)
+
+
 def answering(*answer_lists):
     frames = [pd.DataFrame({"q": answers}, dtype="str") for answers in answer_lists]
     return {slot: Survey(frame, slot) for slot, frame in zip(("d1", "d2", "glue"), frames, strict=False)}
@@ -54,6 +60,7 @@ def answering(*answer_lists):
         (["No", "Yes"], ["1", "0"], ["Yes", "No"], False),
         (["18-34", "35-54", "55+"], ["1", "2", "3"], ["18-34", "35-54", "55+"], False),
         (["18-34", "35-54", "55+"], ["19", "34", "35", "80"], ["18-34", "18-34", "35-54", "55+"], True),
+        (["18-34", "35+"], [*map(str, range(18, 40)), "85+"], ["18-34"] * 17 + ["35+"] * 6, True),
     ],
 )
 def test_answers_are_lined_up_and_guesses_are_marked(first, second, wanted, sure):
