@@ -22,8 +22,8 @@ _LEFT_OUT = 0.3
 _MOST_GLUE_BOOST = 2.0
 _WARM_UP_SURVEYS = 0.5  # as a share of the glue's records
 _FEWEST_TO_RESAMPLE = 20
-_PAPER_PILOT_SWEEPS = 500
-_GLUE_MODELS = {"bagged": Schedule(32, burn_in=45, draws=8, thin=4), "paper": Schedule(30, 500, draws=50, thin=10)}
+# For the model of the glue alone, and the pilot that beliefs are built on.
+_SIDE_RUNS = {"bagged": Schedule(32, burn_in=45, draws=8, thin=4), "paper": Schedule(30, 500, draws=50, thin=10)}
 
 
 def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[ChainTask]:
@@ -37,7 +37,7 @@ def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[Chai
     coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
     records = [as_records(coded.d1, rng), as_records(coded.d2, rng), *_glue_records(coded, settings, 1, rng, report)]
     if coded.beliefs:
-        pilot = Chain(coded.levels, Schedule(settings.classes, _PAPER_PILOT_SWEEPS, 1, 1), rng, report).finish(records)
+        pilot = Chain(coded.levels, replace(_SIDE_RUNS["paper"], classes=settings.classes), rng, report).finish(records)
         records += belief_records(coded, pilot, rng)
     return [partial(_paper_chain, records, coded.levels, settings, chain) for chain in range(settings.chains)]
 
@@ -96,7 +96,7 @@ def _glue_records(
     glue = glue.reweighted(glue.weights * boost)
     if settings.glue != "construct":
         return [as_records(glue, rng)]
-    schedule = replace(_GLUE_MODELS[settings.method], classes=settings.classes)
+    schedule = replace(_SIDE_RUNS[settings.method], classes=settings.classes)
     model = fit_glue_alone(coded, glue, schedule, rng, report, centred=settings.method == "bagged")
     # Constructed glue is resampled and boosted just as real glue of its size would be.
     share_kept = 1 - _LEFT_OUT if settings.method == "bagged" else 1

@@ -135,8 +135,8 @@ def mean_width(fit: Fit, tables: Sequence[Table]) -> float:
     for table in tables:
         given = [study.position(name) for name in (table.audience, table.segment) if name]
         cells = np.indices([posterior.levels[question] for question in given]).reshape(len(given), -1).T
-        sizes = np.einsum("dck,dk->c", posterior.likelihood(given, cells), posterior.class_shares)
-        judged = cells[sizes >= min(SMALLEST_AUDIENCE * sizes.sum(), sizes.max())]
+        sizes = posterior.mean_shares(given, cells)
+        judged = cells[sizes >= min(SMALLEST_AUDIENCE, sizes.max())]
         chances = posterior.chances(study.position(table.target)).transpose(0, 2, 1)
         interval = summarise(posterior.membership(given, judged) @ chances)
         widths.append((interval["upper"] - interval["lower"]).mean())

@@ -18,13 +18,14 @@ from fusion_core.model.posterior import Posterior
 _MOST_CELLS = 20_000
 _MOST_RECORDS = 50_000_000  # keeps the counts of many beliefs within 32 bits
 _ROUNDS = 40
+_HUNCH = 20  # the number of interviews that counts for half
 _WORTH_OF_SURVEYS = 50  # in interviews, about a link that they never saw
 
 
 def belief_records(
     coded: Coded, model: Posterior, rng: np.random.Generator, scale: float = 1.0, noise: float = 0.0
 ) -> list[Records]:
-    """Records for each belief, given one draw of a model fitted without them.
+    """Records for each belief, given a model fitted without them.
 
     `scale` multiplies their number. `noise` is the part of a belief's sampling variance to add to its share.
     """
@@ -35,15 +36,20 @@ def belief_records(
         questions, neighbours = _neighbourhood(coded, belief)
         shape = [coded.levels[question] for question in questions]
         cells = np.indices(shape).reshape(len(shape), -1).T
-        table = np.maximum(model.likelihood(questions, cells)[0] @ model.class_shares[0], 1e-12)
+        table = np.maximum(model.mean_shares(questions, cells), 1e-12)
         # Each belief's records also speak of its neighbours' cells, and must not undo them.
         goals = [(other, _settled_share(coded, other, questions, cells, table)) for other in neighbours]
         table = _bend(coded, questions, cells, table, [*goals, (belief, share)])
-        size = scale * belief.respondents / table[belief.masks(questions, cells)[0] > 0].sum()
+        size = scale * _worth(belief) / table[belief.masks(questions, cells)[0] > 0].sum()
         answers = np.full((len(cells), len(coded.levels)), -1, np.int8)
         answers[:, belief.questions] = cells[:, : len(belief.questions)]
         parts.append(Records(answers, whole_counts(table, round(min(size, _MOST_RECORDS)), rng)))
     return parts
+
+
+def _worth(belief: CodedBelief) -> float:
+    """A hunch is discounted: without glue nothing anchors a link, and a handful of records would swing it."""
+    return belief.respondents**2 / (belief.respondents + _HUNCH)
 
 
 def _neighbourhood(coded: Coded, belief: CodedBelief) -> tuple[list[int], list[CodedBelief]]:
@@ -66,7 +72,7 @@ def _settled_share(
     files = [rows for rows in (coded.d1, coded.d2, coded.glue) if rows is not None]
     asked = sum(rows.weights[(rows.answers[:, belief.questions] >= 0).all(axis=1)].sum() for rows in files)
     evidence = asked * (table @ audience) + _WORTH_OF_SURVEYS
-    return np.average([belief.probability, table @ hits / (table @ audience)], weights=[belief.respondents, evidence])
+    return np.average([belief.probability, table @ hits / (table @ audience)], weights=[_worth(belief), evidence])
 
 
 def _bend(

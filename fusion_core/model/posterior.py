@@ -54,6 +54,10 @@ class Posterior:
             product *= self.chances(question)[:, answers]
         return product
 
+    def mean_shares(self, questions: Sequence[int], cells: np.ndarray) -> np.ndarray:
+        """The posterior mean of P(cell), as [cells]."""
+        return np.einsum("dck,dk->c", self.likelihood(questions, cells), self.class_shares) / len(self.class_shares)
+
     def membership(self, questions: Sequence[int], cells: np.ndarray) -> np.ndarray:
         """P(class | cell) as [draws, cells, classes]."""
         odds = np.repeat(self.class_shares[:, np.newaxis].astype(float), len(cells), axis=1)
