@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fusion_core.errors import InputError
+from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
 
 _LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"]
@@ -42,6 +43,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="a name by which browsers reach the dashboard, such as a proxy's; may be repeated",
     )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run the chains on this Dask scheduler, whose workers then see the coded answers (needs gluefuse[dask])",
+    )
     parser.set_defaults(command=_serve)
     return parser
 
@@ -63,6 +69,9 @@ def _serve(arguments: argparse.Namespace) -> None:
     _check_free(arguments.address, arguments.port)
     if not _is_loopback(arguments.address):
         print("The dashboard has no login: anyone who can reach this address can use it.", file=sys.stderr)
+    if arguments.scheduler is not None:
+        connect(arguments.scheduler)  # fail now, rather than at a visitor's first fit
+        os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     start_warmup()
     _run_streamlit(streamlit_arguments(arguments.address, arguments.port, arguments.allow_host))
 

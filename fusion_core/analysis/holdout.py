@@ -1,5 +1,7 @@
 """Does the glue help to predict real people whom the model has not seen?"""
 
+from concurrent.futures import Executor
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,9 @@ _MOST_PEOPLE = 6000  # more would lengthen the run and barely narrow the interva
 _MOST_DRAWS = 200
 
 
-def hold_out(fit: Fit, folds: int = FOLDS, progress: Progress | None = None) -> pd.DataFrame:
+def hold_out(
+    fit: Fit, folds: int = FOLDS, progress: Progress | None = None, executor: Executor | None = None
+) -> pd.DataFrame:
     """Predict glue respondents' answers to each survey's own questions from their other answers.
 
     The glue is cut into `folds` parts, and each part is predicted by a refit that never saw it.
@@ -45,11 +49,11 @@ def hold_out(fit: Fit, folds: int = FOLDS, progress: Progress | None = None) -> 
     people = np.random.default_rng(fit.settings.seed).permutation(linking)[:_MOST_PEOPLE]
     answers = glue.answers[people]
     stages = [part_of(progress, stage / (folds + 1), (stage + 1) / (folds + 1)) for stage in range(folds + 1)]
-    without_glue = _best_without_glue(refit_without_glue(fit, stages[0]), answers, glue.weights[people])
+    without_glue = _best_without_glue(refit_without_glue(fit, stages[0], executor), answers, glue.weights[people])
     with_glue = np.empty_like(without_glue)
     for fold in range(folds):
         others = vary_glue(study, rows=np.delete(np.arange(len(glue)), people[fold::folds]))
-        with_glue[fold::folds] = log_chances(refit(fit, others, stages[fold + 1]), answers[fold::folds])
+        with_glue[fold::folds] = log_chances(refit(fit, others, stages[fold + 1], executor), answers[fold::folds])
     return _summary(study, with_glue, without_glue, glue.weights[people])
 
 

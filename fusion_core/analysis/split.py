@@ -140,7 +140,7 @@ def run_split_test(split: Split, progress: Progress | None = None, **settings: A
     """Fuse a split with glue, without it and by exact matching, and score each. `settings` are keywords of `fuse`."""
     study, coded = split.study, split.study.coded
     fit = fuse(study, **settings, progress=part_of(progress, 0, 0.45))
-    fits = {FUSED: fit, NO_GLUE: refit_without_glue(fit, part_of(progress, 0.45, 0.8))}
+    fits = {FUSED: fit, NO_GLUE: refit_without_glue(fit, part_of(progress, 0.45, 0.8), settings.get("executor"))}
     truth, matching = scoring.Population.of(study, split.whole, split.weight), Matching(coded)
     pairs, notes = _pairs(study, truth, fit.settings.seed)
     segments = list(coded.shared[:_SEGMENTS])

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import cached_property
 
@@ -40,14 +41,14 @@ def vary_glue(study: Study, *, rows: np.ndarray | None = None, drop: Iterable[st
     )
 
 
-def refit(fit: Fit, study: Study, progress: Progress | None = None) -> Fit:
+def refit(fit: Fit, study: Study, progress: Progress | None = None, executor: Executor | None = None) -> Fit:
     """Fuse a variant of a fit's study with that fit's settings."""
     keywords = asdict(fit.settings)
     if study.glue is None:
         keywords |= {"glue": "ignore", "construct_from": None, "glue_size": None}
-    return fuse(study, **keywords, progress=progress)
+    return fuse(study, **keywords, progress=progress, executor=executor)
 
 
-def refit_without_glue(fit: Fit, progress: Progress | None = None) -> Fit:
+def refit_without_glue(fit: Fit, progress: Progress | None = None, executor: Executor | None = None) -> Fit:
     """The same fit of the two surveys alone."""
-    return refit(fit, with_glue(fit.study, None), progress)
+    return refit(fit, with_glue(fit.study, None), progress, executor)

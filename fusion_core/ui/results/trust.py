@@ -9,6 +9,7 @@ from fusion_core.analysis.holdout import FOLDS, hold_out
 from fusion_core.analysis.trust import alternatives, distances, margins, widest_gap
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.output.text import duration
+from fusion_core.ui.cluster import executor
 from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.progress import job_panel
@@ -65,7 +66,9 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
             f"over. It takes about {duration((FOLDS + 1) * fit.seconds)}."
         )
         if not running and st.button("Run the hold-out test", type="primary", icon=":material/play_arrow:"):
-            workspace.start(HOLD_OUT, "Hold-out test", lambda progress: (fit, hold_out(fit, progress=progress)))
+            workspace.start(
+                HOLD_OUT, "Hold-out test", lambda progress: (fit, hold_out(fit, progress=progress, executor=executor()))
+            )
             st.rerun()
         job_panel(job, HOLD_OUT)
         return

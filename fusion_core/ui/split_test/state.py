@@ -9,6 +9,7 @@ from fusion_core.analysis import split
 from fusion_core.demos import health
 from fusion_core.roles import looks_like_weight
 from fusion_core.surveys.survey import Survey
+from fusion_core.ui.cluster import executor
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Result, Upload, Workspace
 
@@ -79,6 +80,6 @@ def start(workspace: Workspace, source: Source, plan: dict[str, Any]) -> Job:
 
     def work(progress: Progress) -> Run:
         parts = split.split_survey(source.survey, **plan["design"])
-        return Run(source, plan, split.run_split_test(parts, progress, **plan["settings"]))
+        return Run(source, plan, split.run_split_test(parts, progress, **plan["settings"], executor=executor()))
 
     return workspace.start(JOB, "Split test", work)
