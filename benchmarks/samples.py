@@ -1,5 +1,7 @@
 """Surveys and glue drawn from a population, sound or selected."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -37,7 +39,8 @@ def draw_study(population: Population, scenario: str, seed: int, glue_size: int 
     d2 = draw(SURVEY_SIZE, population.shared + population.only_d2, other if weighted else even)
     size = glue_size or (300 if scenario == "small" else 1000)
     glue = draw(size, glue_columns(population), {"biased": a * other, "keen": b * other}.get(scenario, even))
-    return fc.Study(d1, d2, glue, **population.roles, weight="weight" if weighted else None)
+    roles: dict[str, Any] = population.roles
+    return fc.Study(d1, d2, glue, **roles, weight="weight" if weighted else None)
 
 
 def redrawn_glue(people: pd.DataFrame, shared: list[str], b: str, other: str, rng: np.random.Generator) -> pd.DataFrame:
