@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
-from fusion_core import InputError, Study, check_glue, read_survey
+from fusion_core import Belief, InputError, Study, check_glue, read_survey
 from fusion_core.demos import DEMOS
 from fusion_core.glue.check import GlueCheck
 from fusion_core.roles import Roles, looks_like_weight, propose_roles
@@ -52,6 +52,8 @@ class Choices:
         A column's `spelling_key` -> its role, where the user overruled the proposal.
     weights
         A slot -> its file's weight column, or "" where the user chose to go without.
+    beliefs
+        The keywords of each `Belief`. One that the present study does not allow stays here, set aside.
     glue, settings
         Keywords of `fuse`: how to use the glue, and how to run the sampler.
     view
@@ -62,6 +64,7 @@ class Choices:
     recipe: list[dict[str, Any]] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     weights: dict[str, str] = field(default_factory=dict)
+    beliefs: list[dict[str, Any]] = field(default_factory=list)
     glue: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     view: dict[str, Any] = field(default_factory=dict)
@@ -250,29 +253,61 @@ class Workspace:
         columns = {key: name for slot in self.uploads for key, name in self.columns(slot).items()}
         return {name: reasons.get(key, "") for key, name in columns.items() if key not in used}
 
-    def study_fingerprint(self) -> str:
-        """Changes whenever the study would."""
+    def plain_fingerprint(self) -> str:
+        """Changes whenever `plain_study` would."""
         return _fingerprint(self.files_fingerprint(), self.roles() if self.has_surveys else None, self.weights())
 
-    def study(self) -> Study:
-        """The files, lined up by their roles. Raises `InputError` if they cannot be."""
+    def plain_study(self) -> Study:
+        """The files, lined up by their roles, with no beliefs. Raises `InputError` if they cannot be."""
 
         def line_up() -> Study:
             roles = self.roles()
             shared, only_d1, only_d2 = (roles[role] for role in ROLE_NEEDS)
             return Study(*self._surveys(), shared=shared, only_d1=only_d1, only_d2=only_d2, weight=self.weights())
 
-        return self.derive("study", self.study_fingerprint(), line_up)
+        return self.derive("plain study", self.plain_fingerprint(), line_up)
+
+    def refused_beliefs(self) -> dict[int, str]:
+        """A saved belief's place in the list -> why the present study does not allow it."""
+
+        def refusals() -> dict[int, str]:
+            reasons = {}
+            for place, keywords in enumerate(self.choices.beliefs):
+                try:
+                    self.plain_study().supposing([Belief(**keywords)])
+                except InputError as error:
+                    reasons[place] = str(error)
+            return reasons
+
+        if not self.has_surveys or not self.choices.beliefs:
+            return {}
+        return self.derive("refused beliefs", _fingerprint(self.plain_fingerprint(), self.choices.beliefs), refusals)
+
+    def _applied_beliefs(self) -> list[dict[str, Any]]:
+        refused = self.refused_beliefs()
+        return [keywords for place, keywords in enumerate(self.choices.beliefs) if place not in refused]
+
+    def study_fingerprint(self) -> str:
+        """Changes whenever `study` would."""
+        return _fingerprint(self.plain_fingerprint(), self._applied_beliefs())
+
+    def study(self) -> Study:
+        """The study that fits use: `plain_study` with the saved beliefs that it allows."""
+        plain, beliefs = self.plain_study(), self._applied_beliefs()
+        if not beliefs:
+            return plain
+        return self.derive("study", self.study_fingerprint(), lambda: plain.supposing(Belief(**b) for b in beliefs))
 
     def glue_check(self) -> GlueCheck:
         """The check that a run with the present seed would follow."""
         seed = self.fuse_keywords()["seed"]
-        return self.derive("check", (self.study_fingerprint(), seed), lambda: check_glue(self.study(), seed=seed))
+        inputs = self.plain_fingerprint(), seed
+        return self.derive("check", inputs, lambda: check_glue(self.plain_study(), seed=seed))
 
     def glue_checked(self) -> bool:
         """Whether the glue check has been made for the present study."""
         inputs, _ = self._derived.get("check", (None, None))
-        return inputs == (self.study_fingerprint(), self.fuse_keywords()["seed"])
+        return inputs == (self.plain_fingerprint(), self.fuse_keywords()["seed"])
 
     def fuse_keywords(self) -> dict[str, Any]:
         """The keywords for `fuse`, leaving out choices that have no effect."""
