@@ -204,7 +204,7 @@ def _tally_picks(place: int, count: int, bench: Workbench, streams: np.ndarray, 
 @step
 def _tally_splits(place: int, count: int, bench: Workbench, rng: np.random.Generator, width: int) -> None:
     """As `_tally_picks`, by splitting off each class's respondents from those who remain."""
-    total, passed, remaining = np.float64(bench.totals[place]), 0.0, np.int64(count)
+    total, passed, remaining = np.float64(bench.totals[place]), 0.0, int(count)
     for position in range(width - 1):
         reached = np.float64(bench.odds[place, bench.lane_at[position]])
         if reached > passed and remaining:
