@@ -18,7 +18,7 @@ from fusion_core.model.posterior import Posterior
 _MOST_CELLS = 20_000
 _MOST_RECORDS = 50_000_000  # keeps the counts of many beliefs within 32 bits
 _ROUNDS = 40
-_HUNCH = 20  # the number of interviews that counts for half
+_HUNCH = 50  # the number of interviews that counts for half
 _WORTH_OF_SURVEYS = 50  # in interviews, about a link that they never saw
 
 

@@ -37,8 +37,8 @@ def test_a_firm_belief_sets_its_cell_and_leaves_the_margins(study, method):
 
 
 def test_a_faint_belief_barely_moves_its_cell(study):
-    def mean_share(beliefs):  # over seeds, since two fits without glue differ by a point or two anyway
-        return np.mean([share(fc.fuse(study.supposing(beliefs), seed=seed)) for seed in range(4)])
+    def mean_share(beliefs):  # over seeds, since two fits without glue differ by some points anyway
+        return np.mean([share(fc.fuse(study.supposing(beliefs), seed=seed)) for seed in range(10)])
 
     before = mean_share([])
     assert mean_share([belief(before - 0.15, 10)]) == pytest.approx(before, abs=0.02)
