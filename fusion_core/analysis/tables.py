@@ -78,6 +78,15 @@ def _overall(fit: Fit, question: str) -> np.ndarray:
     return study.coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float)).survey_shares(position)
 
 
+def with_beliefs(table: pd.DataFrame, fit: Fit, rows: pd.Series | None = None) -> pd.DataFrame:
+    """If a fit has beliefs, add ``rests_on_belief`` and ``beliefs``, which names them, for all rows or just these."""
+    if not fit.study.beliefs:
+        return table
+    rests = np.full(len(table), True) if rows is None else rows.to_numpy()
+    described = "; ".join(belief.describe() for belief in fit.study.beliefs)
+    return table.assign(rests_on_belief=rests, beliefs=np.where(rests, described, ""))
+
+
 def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], by: str | None = None) -> pd.DataFrame:
     """P(target | audience, segment) for every target against every audience, in the order given.
 
@@ -110,7 +119,7 @@ def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], b
             [segments.index(segment) for segment in table["segment"]],
         )
     )
-    return table.iloc[order].reset_index(drop=True)
+    return with_beliefs(table.iloc[order].reset_index(drop=True), fit)
 
 
 def clearest_lift(table: pd.DataFrame) -> pd.Series | None:

@@ -49,6 +49,8 @@ def estimate_hover(row: Any) -> str:
     else:
         lines.append(f"<b>The surveys allow {row.bound_lower:.0%} to {row.bound_upper:.0%}</b> (Fréchet bounds)")
         lines.append(f"The estimate of {row.estimate:.1%} rests on an assumption")
+    if getattr(row, "rests_on_belief", False) is True:
+        lines.append("Rests on what you supposed")
     lines.append(f"Base: {row.base:,} respondents; {row.glue_base:,} in the glue answered both")
     if not math.isnan(getattr(row, "truth", math.nan)):
         lines.append(f"Truth: {row.truth:.1%}")

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.output.charts.axes import MOST_UPRIGHT, SHARE_AXIS, bounds_text, column_axis, estimate_hover
+from fusion_core.output.charts.beliefs import marked
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED, ORANGE, styled
 
@@ -75,7 +76,7 @@ def _finished(figure: go.Figure, table: pd.DataFrame, along: str) -> go.Figure:
     labels = once[along].where(once["identified"], once[along] + " †")
     figure.update_xaxes(**column_axis(labels, len(once)), range=[-0.5, len(once) - 0.5])
     figure.update_yaxes(**SHARE_AXIS, title_text=as_chart_label(table["target_label"].iloc[0], 45))
-    return figure
+    return marked(figure, table)
 
 
 def profile_plot(table: pd.DataFrame) -> go.Figure:

@@ -9,6 +9,7 @@ from plotly.subplots import make_subplots
 
 from fusion_core.errors import InputError
 from fusion_core.output.charts.axes import MOST_UPRIGHT, bounds_text, column_axis, estimate_hover, label_axis
+from fusion_core.output.charts.beliefs import marked
 from fusion_core.output.text import as_chart_label, percent
 from fusion_core.output.theme import INK, SEQUENTIAL, styled
 
@@ -99,7 +100,7 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     colour_bar = _colour_bar(len(targets)) | {"tickformat": ".0%"}
     scale = {"colorscale": SEQUENTIAL, "cmin": lowest, "cmax": lowest + span}
     figure.update_layout(coloraxis=scale | {"colorbar": colour_bar})
-    return figure
+    return marked(figure, table)
 
 
 def width_heatmap(widths: pd.DataFrame) -> go.Figure:

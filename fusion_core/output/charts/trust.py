@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.trust import FUSED, GLUE_ALONE, MATCHING, NO_GLUE
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, label_axis
+from fusion_core.output.charts.beliefs import marked
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, FILE_COLOURS, GREEN, GREY, INK, MUTED, ORANGE, styled
 
@@ -70,7 +71,7 @@ def margins_plot(table: pd.DataFrame) -> go.Figure:
     ]
     dots = _dots(fused, "estimate", range(len(fused)), hover, color=INK, size=6)
     figure.add_trace(dots.update(name="Fused", error_x=_whiskers(fused, "estimate", INK)))
-    return _lined(figure, list(line), 24).update_xaxes(**SHARE_AXIS).update_yaxes(showgrid=True)
+    return marked(_lined(figure, list(line), 24).update_xaxes(**SHARE_AXIS).update_yaxes(showgrid=True), table)
 
 
 def holdout_plot(table: pd.DataFrame) -> go.Figure:
@@ -89,7 +90,8 @@ def holdout_plot(table: pd.DataFrame) -> go.Figure:
     figure.add_vline(0, line={"color": MUTED, "width": 1})
     figure.add_hline((table["scope"] != "question").sum() - 0.5, line={"color": GREY, "width": 1, "dash": "dot"})
     title = "Gain from the glue in the chance given to the real answer"
-    return _lined(figure, table["label"], 28).update_xaxes(tickformat="+.1~%", rangemode="tozero", title_text=title)
+    _lined(figure, table["label"], 28).update_xaxes(tickformat="+.1~%", rangemode="tozero", title_text=title)
+    return marked(figure, table)
 
 
 def _method_hover(row: Any) -> str:
@@ -107,8 +109,9 @@ def alternatives_plot(table: pd.DataFrame) -> go.Figure:
         y = [line[label] + (number - (len(methods) - 1) / 2) * 0.2 for label in rows["audience_label"]]
         dots = _dots(rows, "estimate", y, [_method_hover(row) for row in rows.itertuples()], **marker)
         whiskers = None if method == MATCHING else _whiskers(rows, "estimate", marker["color"])
-        figure.add_trace(dots.update(name=method, error_x=whiskers))
+        believing = "rests_on_belief" in rows and rows["rests_on_belief"].any()
+        figure.add_trace(dots.update(name=f"{method}, with beliefs" if believing else method, error_x=whiskers))
     for number in range(1, len(line)):
         figure.add_hline(number - 0.5, line={"color": GREY, "width": 0.5})
     title = as_chart_label(table["target_label"].iloc[0], 70)
-    return _lined(figure, list(line), 56).update_xaxes(tickformat=".0%", title_text=title)
+    return marked(_lined(figure, list(line), 56).update_xaxes(tickformat=".0%", title_text=title), table)

@@ -8,12 +8,18 @@ import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import comparison, extremes
+from fusion_core.fusion import Fit
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
+
+
+def _fits(fusion: Fusion) -> dict[str, Fit]:
+    """The fit without glue keeps the beliefs, so that the two differ by the glue alone. Its name says so."""
+    return {f"{name}, with beliefs" if fit.study.beliefs else name: fit for name, fit in fusion.fits.items()}
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
@@ -52,7 +58,7 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
         audience = audience_side.choose_one("Among", workspace)
     with columns[3]:
         by = choose("Across", {name: labels[name] for name in study.shared}, workspace.choices.view, "across")
-    table = comparison(fusion.fits, target, [audience], by, choose_truth(workspace, fusion))
+    table = comparison(_fits(fusion), target, [audience], by, choose_truth(workspace, fusion))
     with headline:
         _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
     _figure(table, profile_plot, "profile")
@@ -68,7 +74,7 @@ def bars(workspace: Workspace, fusion: Fusion) -> None:
     menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
     with menu, st.container(width=560):
         audiences = audience_side.choose_several("Audiences", workspace)
-    table = comparison(fusion.fits, target, audiences, truth=choose_truth(workspace, fusion))
+    table = comparison(_fits(fusion), target, audiences, truth=choose_truth(workspace, fusion))
     with headline:
         _headline(table, "audience_label")
     _figure(table, audience_bars, "bars")

@@ -74,12 +74,11 @@ def assumption_headline(table: pd.DataFrame) -> str | None:
     if table["identified"].any():
         return None
     width = mean_bound_width(table)
+    support = "your beliefs and an assumption" if "beliefs" in table else "an assumption"
+    sentence = f"No glue stands behind these estimates, so they rest on {support}."
     if assumed(table).empty or pd.isna(width):
-        return "No glue stands behind these estimates, so they rest on an assumption."
-    return (
-        "No glue stands behind these estimates, so they rest on an assumption. "
-        f"The surveys alone leave a range of {width:.0f} points on average."
-    )
+        return sentence
+    return f"{sentence} The surveys alone leave a range of {width:.0f} points on average."
 
 
 def cautions(table: pd.DataFrame) -> None:
@@ -88,9 +87,10 @@ def cautions(table: pd.DataFrame) -> None:
         message = f"No respondent is in {listed(empty, most=3)}, so no estimate is shown there."
         st.info(as_markdown(f"{message} Choose a broader audience or another split."), icon=":material/info:")
     if not table["identified"].all():
+        support = "your beliefs and, beyond them, " if "beliefs" in table else ""
         st.warning(
-            "† No glue links these questions, so the estimate rests on an assumption: that the other questions "
-            "explain the whole link. Any value within the bounds fits the surveys just as well. Glue that asks both "
-            "questions would narrow it down.",
+            f"† No glue links these questions, so the estimate rests on {support}an assumption: that the other "
+            "questions explain the whole link. Any value within the bounds fits the surveys just as well. Glue that "
+            "asks both questions would narrow it down.",
             icon=":material/warning:",
         )

@@ -26,14 +26,18 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         )
     if study.d1.weight_column or study.d2.weight_column:
         st.info("The rows are unweighted and in your files' order: apply your survey weights when you tabulate them.")
+    stem = "completed_with_beliefs" if study.beliefs else "completed"
+    flag = {"rests_on_belief": True} if study.beliefs else {}
+    if flag:
+        st.caption("The filled-in answers rest on your beliefs. Each file says so in its name and in a last column.")
     most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = min(most, view.get("completed files", 5))
         st.number_input("Number of files", 1, most, width=180, **bound(view, "completed files", wanted))
         st.download_button(
             "Download the completed files (CSV, zipped)",
-            lambda: to_csv_archive(fit.iter_completed(wanted), "completed"),
-            "completed.zip",
+            lambda: to_csv_archive((file.assign(**flag) for file in fit.iter_completed(wanted)), stem),
+            f"{stem}.zip",
             "application/zip",
             on_click="ignore",
             type="primary",

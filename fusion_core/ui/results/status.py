@@ -6,10 +6,14 @@ from fusion_core.analysis.overview import weighted_files
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fuse.run import fuse_button
-from fusion_core.ui.fusion_run import MAIN, Fusion, is_fusing, latest_fusion
+from fusion_core.ui.fusion_run import MAIN, Fusion, is_fusing
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_panel
+from fusion_core.ui.results import beliefs
+from fusion_core.ui.results.scenario import banner
+from fusion_core.ui.scenario_runs import shown_fusion, shown_result, shown_scenario
 from fusion_core.ui.steps import FUSE, TooEarlyError, require_study
+from fusion_core.ui.what_if.suppose_kept import set_aside
 from fusion_core.ui.widgets import lead, notes
 from fusion_core.ui.workspace import Workspace
 
@@ -18,7 +22,7 @@ def show(workspace: Workspace) -> Fusion | None:
     """Show any run in progress and any warning. Returns the results to show, or None while the first run goes on."""
     # Asked in this order, a run that ends between the two lines is not mistaken for no run.
     running = is_fusing(workspace)
-    fusion = latest_fusion(workspace)
+    fusion = shown_fusion(workspace)
     if fusion is None and running:
         lead("The surveys are being fused. The heatmap will appear here.")
     job_panel(workspace.jobs.get(MAIN), MAIN)
@@ -27,19 +31,26 @@ def show(workspace: Workspace) -> Fusion | None:
             return None
         require_study(workspace)
         raise TooEarlyError("There are no results yet: the surveys have not been fused.", FUSE)
-    if not workspace.is_current(MAIN):
+    if scenario := shown_scenario(workspace):
+        banner(workspace, scenario)
+    elif not workspace.is_current(MAIN):
         st.warning(
-            "**These results are out of date.** The files, roles or settings have changed since they were made.",
+            "**These results are out of date.** The files, roles, beliefs or settings have changed since then.",
             icon=":material/history:",
         )
         with guarded():
             require_study(workspace)
             fuse_button(workspace, "Fuse again", type="primary")
-    elif not (fusion.diagnosis.converged and fusion.diagnosis.enough_classes):
+    settled = fusion.diagnosis.converged and fusion.diagnosis.enough_classes
+    if workspace.is_current(shown_result(workspace)) and not settled:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.badge("Rerun this before you rely on it", icon=":material/warning:", color="orange")
-            st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
-    notes(fusion.fit.notes)
+            if scenario:
+                st.caption(as_markdown(fusion.diagnosis.verdict))
+            else:
+                st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
+    set_aside(workspace)
+    notes(beliefs.banner(fusion.fit))
     if (weighted := weighted_files(fusion.fit.study)) and fusion.fit.settings.method != "paper":
         st.caption(as_markdown(f"Survey weights are applied in {listed(weighted)}. Bases count real respondents."))
     return fusion

@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.holdout import FOLDS, hold_out
-from fusion_core.analysis.trust import alternatives, distances, margins, widest_gap
+from fusion_core.analysis.tables import with_beliefs
+from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, distances, margins, widest_gap
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.output.text import duration
 from fusion_core.ui.cluster import executor
@@ -40,7 +41,8 @@ def _margins(table: pd.DataFrame) -> None:
     if not table["agrees"].all():
         st.warning(
             "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
-            "question, it can mean that the glue is pulling the fit: try raking it, on the Glue check page.",
+            "question, it can mean that the glue is pulling the fit: try raking it, on the Glue check page."
+            + (" A belief about a known share also moves it, as intended." if "beliefs" in table else ""),
             icon=":material/warning:",
         )
     with st.expander("Fused shares beside each survey's own", expanded=not table["agrees"].all()):
@@ -72,7 +74,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
             st.rerun()
         job_panel(job, HOLD_OUT)
         return
-    overall = table.iloc[0]
+    overall, table = table.iloc[0], with_beliefs(table, fit)
     lead(
         f"{_VERDICTS[overall['verdict']]} Their real answers got a typical chance of {overall['with_glue']:.1%} with "
         f"glue and {overall['without_glue']:.1%} without: a relative change of {overall['gain']:+.1%} (95% interval "
@@ -84,6 +86,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
         "survey's questions, by a fit that left them out. Without glue, the shared answers alone are used if that "
         "scores better. Individuals are hard to predict, so a small gain can go with large lifts in a table. The "
         "test speaks for people like the glue's: it cannot show that the glue is representative."
+        + (" Both fits include your beliefs." if fit.study.beliefs else "")
     )
     csv_button(table, "hold_out.csv")
 
@@ -103,6 +106,7 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
         (fusion, target, tuple(audiences)),
         lambda: alternatives(fusion.fit, target, audiences, fusion.without_glue),
     )
+    table = with_beliefs(table, fusion.fit, table["method"].isin([FUSED, NO_GLUE]))
     if gaps := distances(table):
         listing = "; ".join(f"{method.lower()}, {gap:.1f} points" for method, gap in gaps.items())
         with headline:
@@ -112,13 +116,14 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
         "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
         "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching, "
         "like the fit without glue, assumes that the shared questions explain the whole link."
+        + (" Each fit includes your beliefs; the glue alone and matching do not." if "beliefs" in table else "")
     )
     csv_button(table, "methods.csv")
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
-    table = workspace.derive("margins", fusion, partial(margins, fusion.fit))
+    table = with_beliefs(workspace.derive("margins", fusion, partial(margins, fusion.fit)), fusion.fit)
     lead(_margins_sentence(table))
     _margins(table)
     for section in (_hold_out, _alternatives):

@@ -1,0 +1,117 @@
+"""Suppose: state a belief, preview it, keep it, and see what hangs on it."""
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core import Belief, Study
+from fusion_core.analysis.sensitivity import PREVIEW_NOTE, preview
+from fusion_core.analysis.supposing import belief_effect, same_share
+from fusion_core.fusion import Fit
+from fusion_core.output.charts.beliefs import effect_plot
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.settings import choose_settings
+from fusion_core.ui.cluster import executor
+from fusion_core.ui.fuse.run import fuse_button
+from fusion_core.ui.fusion_run import MAIN, latest_fusion
+from fusion_core.ui.jobs import Job, Progress
+from fusion_core.ui.page import guarded, link_to
+from fusion_core.ui.progress import job_panel, job_progress
+from fusion_core.ui.steps import RESULTS, require_study
+from fusion_core.ui.what_if import suppose_form, suppose_kept, suppose_sweep
+from fusion_core.ui.widgets import chart, heading, lead
+from fusion_core.ui.workspace import Workspace
+
+PREVIEW = "belief preview"
+
+
+def _preview_job(workspace: Workspace, study: Study, supposed: Study, belief: Belief) -> Job:
+    """The job that previews this belief. It starts when first asked for, in place of the one before."""
+    fusion = latest_fusion(workspace) if workspace.is_current(MAIN) else None
+    settings = choose_settings(**workspace.fuse_keywords())
+    # Filled by the first preview, so that each move of the slider costs one short run.
+    baseline: list[Fit] = workspace.derive("belief baseline", workspace.fingerprint(), list)
+
+    def work(progress: Progress) -> pd.DataFrame:
+        if fusion is None and not baseline:
+            baseline.append(preview(study, settings, progress=lambda done: progress(done / 2), executor=executor()))
+        now = fusion.fit if fusion else baseline[0]
+        changed = preview(supposed, now.settings, progress=lambda done: progress((1 + done) / 2), executor=executor())
+        name = "Now (full fit)" if fusion else "Now (preview)"
+        return belief_effect({name: now, "With this belief (preview)": changed}, belief)
+
+    inputs = workspace.fingerprint(), fusion is None, repr(belief), workspace.choices.view.get("preview tries", 0)
+    return workspace.derive(PREVIEW, inputs, lambda: workspace.start(PREVIEW, "Previewing", work))
+
+
+def _preview_sentence(effect: pd.DataFrame) -> str:
+    now, changed = effect.iloc[0], effect.iloc[1]
+    assumed = " (an assumption: no glue links these questions)" if pd.isna(now["lower"]) else ""
+    return (
+        f"Preview: with this belief the share is {changed['estimate']:.0%}, against {now['estimate']:.0%} now{assumed}."
+    )
+
+
+def _preview(workspace: Workspace, study: Study, supposed: Study, belief: Belief) -> str | None:
+    """Draw the preview, or its progress. Returns its finding once there is one."""
+    job, view = _preview_job(workspace, study, supposed, belief), workspace.choices.view
+    if job.active:
+        with st.container(height=208, border=False, vertical_alignment="center"):
+            job_progress(job, cancel_key=f"cancel {PREVIEW}")
+    elif isinstance(job.result, pd.DataFrame):
+        chart(effect_plot(job.result, f"Preview. Rests on a belief: {belief.describe()}"), "belief")
+        return _preview_sentence(job.result)
+    else:
+        job_panel(job, PREVIEW)
+        st.button("Preview again", on_click=lambda: view.update({"preview tries": view.get("preview tries", 0) + 1}))
+    return None
+
+
+def _try_out(workspace: Workspace, study: Study, belief: Belief) -> str | None:
+    others = [other for other in study.beliefs if not same_share(other, belief)]
+    supposed = workspace.derive(
+        "supposed", (workspace.study_fingerprint(), repr(belief)), lambda: study.supposing([*others, belief])
+    )
+    if belief not in study.beliefs:
+        for note in supposed.belief_notes:
+            st.warning(as_markdown(f"If you keep this: {note}"), icon=":material/warning:")
+    finding = _preview(workspace, study, supposed, belief)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Keep this belief" if len(others) == len(study.beliefs) else "Update this belief",
+            type="primary",
+            icon=":material/check:",
+            disabled=belief in study.beliefs,
+            on_click=suppose_kept.keep,
+            args=(workspace, belief),
+        )
+        st.caption(f"{PREVIEW_NOTE} The lines are 95% intervals.")
+    return finding
+
+
+def _kept(workspace: Workspace, study: Study) -> None:
+    fusion = latest_fusion(workspace)
+    if study.beliefs:
+        heading(f"You suppose {counted(len(study.beliefs), 'thing')}", "Every new fit uses these, and says so.")
+        suppose_kept.listing(workspace, study)
+        if workspace.is_current(MAIN):
+            link_to(RESULTS, "See the results with these beliefs")
+        else:
+            fuse_button(workspace, "Run the full fit with these beliefs", type="primary", icon=":material/play_arrow:")
+    elif fusion and fusion.fit.study.beliefs:
+        fuse_button(workspace, "Fuse again without beliefs", icon=":material/play_arrow:")
+    job_panel(workspace.jobs.get(MAIN), MAIN)
+
+
+def show(workspace: Workspace) -> None:
+    """The form and its preview, the kept beliefs, and the sensitivity curve."""
+    study, headline = require_study(workspace), st.container()
+    suppose_kept.set_aside(workspace)
+    belief, finding = None, None
+    with guarded():
+        belief = suppose_form.show(study, workspace.choices.view)
+        finding = _try_out(workspace, study, belief)
+    with headline:
+        lead(finding or "State what you believe, and see what it does to the estimate.")
+    _kept(workspace, study)
+    if belief is not None:
+        suppose_sweep.show(workspace, study, belief)

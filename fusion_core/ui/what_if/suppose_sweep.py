@@ -1,0 +1,108 @@
+"""The sensitivity curve of the belief in the form."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fusion_core import Belief, Study
+from fusion_core.analysis.sensitivity import Conclusion, sensitivity
+from fusion_core.analysis.supposing import answers_label, same_share, tipping_sentence
+from fusion_core.analysis.tables import opening_answers
+from fusion_core.output.charts.beliefs import sensitivity_plot
+from fusion_core.settings import choose_settings
+from fusion_core.ui.cluster import executor
+from fusion_core.ui.jobs import Progress
+from fusion_core.ui.progress import job_panel
+from fusion_core.ui.what_if.suppose_form import NOBODY, answer_options, as_mapping
+from fusion_core.ui.widgets import chart, choose, csv_button, heading, lead
+from fusion_core.ui.workspace import Workspace
+
+SWEEP = "sensitivity"
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    """A finished sweep, worded for the study that it was made from."""
+
+    inputs: object
+    sentence: str
+    figure: go.Figure
+    table: pd.DataFrame
+
+
+def _choose_conclusion(workspace: Workspace, study: Study, belief: Belief) -> Conclusion:
+    view, columns, target = workspace.choices.view, st.columns(3), next(iter(belief.target.items()))
+    own = ("", "the belief's")
+    with columns[0]:
+        options = {own: "The belief's audience", NOBODY: "Everyone"} | answer_options(study)
+        among = choose("For this audience", options, view, "conclusion among")
+    audience = dict(belief.given) if among == own else as_mapping(among)
+    options = answer_options(study, *audience)
+    with columns[1]:
+        first = choose("does this answer", options, view, "conclusion first", target)
+    side = next(names for names in (study.only_d1, study.only_d2, study.shared) if first[0] in names)
+    rivals = opening_answers(study, [name for name in side if name != first[0] and name not in audience])
+    with columns[2]:
+        options = {answer: label for answer, label in options.items() if answer != first} or options
+        second = choose("beat this one?", options, view, "conclusion second", next(iter(rivals), None))
+    return Conclusion(as_mapping(first), as_mapping(second), audience)
+
+
+def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Conclusion, inputs: object) -> None:
+    settings = choose_settings(**workspace.fuse_keywords())
+    first, second, audience = (
+        answers_label(study, answers) for answers in (conclusion.first, conclusion.second, conclusion.audience)
+    )
+    share = f"share of {answers_label(study, belief.given)} who answer {answers_label(study, belief.target)}"
+    supposed = "; ".join(
+        [f"the {share} (worth {belief.respondents:,.0f} interviews)"]
+        + [other.describe() for other in study.beliefs if not same_share(other, belief)]
+    )
+
+    def work(progress: Progress) -> Swept:
+        sweep = sensitivity(study, belief, conclusion, settings, progress=progress, executor=executor())
+        note = f"Quick previews for {audience}. Rests on a belief: {supposed}"
+        figure = sensitivity_plot(sweep, f"Believed {share}", f"Lead of {first} over {second}", note)
+        labels = {"audience": audience, "first_answer": first, "second_answer": second}
+        table = sweep.curve.assign(**labels, preview=True, rests_on_belief=True, beliefs=supposed)
+        return Swept(inputs, tipping_sentence(study, conclusion, sweep), figure, table)
+
+    workspace.start(SWEEP, "Sweeping the belief", work)
+
+
+def show(workspace: Workspace, study: Study, belief: Belief) -> None:
+    """Choose a conclusion, sweep the belief across its range, and say where the conclusion flips."""
+    heading("Where does the conclusion flip?", "The belief above is moved across its whole range. Your others stay.")
+    conclusion, job = _choose_conclusion(workspace, study, belief), workspace.jobs.get(SWEEP)
+    others = [other for other in study.beliefs if not same_share(other, belief)]
+    # The stated share is what the sweep varies, so moving the slider leaves it current.
+    inputs = (
+        workspace.plain_fingerprint(),
+        workspace.fuse_keywords(),
+        others,
+        replace(belief, probability=0),
+        conclusion,
+    )
+    running = job is not None and job.active
+    swept: Swept | None = workspace.results[SWEEP].value if SWEEP in workspace.results else None
+    current = swept is not None and swept.inputs == inputs
+    if not current and st.button("Find the tipping point", disabled=running, icon=":material/play_arrow:"):
+        _start(workspace, study, belief, conclusion, inputs)
+        st.rerun()
+    job_panel(job, SWEEP)
+    if swept is None:
+        return
+    if not current:
+        st.warning(
+            "**This curve is out of date.** Its belief, conclusion or study has changed.", icon=":material/history:"
+        )
+    lead(swept.sentence)
+    chart(swept.figure, "sensitivity")
+    st.caption(
+        "Each point is a quick preview, so the tipping point may move a little in a full fit. Glue that disagrees "
+        "holds the fitted share back from the believed one: hover to see both. An answer that neither glue nor a "
+        "belief links to the audience rests on an assumption, which the band does not cover."
+    )
+    csv_button(swept.table, "sensitivity.csv")
