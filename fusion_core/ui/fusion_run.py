@@ -10,7 +10,7 @@ from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Workspace
 
 MAIN = "main"
-"""The name of the job, and of the result, that the Results page shows."""
+"""The name of the job, and of the result, that the Results page shows unless a scenario stands in for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Fusion:
     def fits(self) -> dict[str, Fit]:
         """The fits to compare, by name, the main one first."""
         if self.without_glue is None:
-            return {"Without glue": self.fit}
+            return {"Without glue" if self.fit.settings.glue == "ignore" else "With glue": self.fit}
         return {"With glue": self.fit, "Without glue": self.without_glue}
 
 

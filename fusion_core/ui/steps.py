@@ -6,6 +6,7 @@ from typing import Literal
 
 from fusion_core import InputError, Study
 from fusion_core.ui.fusion_run import MAIN, is_fusing
+from fusion_core.ui.scenario_runs import finished, is_running, scenarios, shown_result
 from fusion_core.ui.workspace import SLOTS, Workspace
 
 Status = Literal["to do", "done", "needs a fix", "running", "out of date"]
@@ -39,14 +40,27 @@ def _check_status(workspace: Workspace) -> Status:
     return "done" if nothing_to_check or workspace.glue_checked() or workspace.is_current(MAIN) else "to do"
 
 
-def _results_status(workspace: Workspace) -> Status:
-    if MAIN not in workspace.results:
+def _status_of(workspace: Workspace, result: str) -> Status:
+    if result not in workspace.results:
         return "to do"
-    return "done" if workspace.is_current(MAIN) else "out of date"
+    return "done" if workspace.is_current(result) else "out of date"
+
+
+def _results_status(workspace: Workspace) -> Status:
+    return _status_of(workspace, shown_result(workspace))
 
 
 def _fuse_status(workspace: Workspace) -> Status:
-    return "running" if is_fusing(workspace) else _results_status(workspace)
+    return "running" if is_fusing(workspace) else _status_of(workspace, MAIN)
+
+
+def _what_if_status(workspace: Workspace) -> Status:
+    if any(is_running(workspace, name) for name in scenarios(workspace)):
+        return "running"
+    kept = [result for result in finished(workspace).values() if result != MAIN]
+    if not kept:
+        return "to do"
+    return "done" if all(map(workspace.is_current, kept)) else "out of date"
 
 
 HOME = Step("Home", "app.py", lambda _: "to do")
@@ -55,7 +69,7 @@ ROLES = Step("Roles", "pages/2_Roles.py", _roles_status)
 GLUE_CHECK = Step("Glue check", "pages/3_Glue_check.py", _check_status)
 FUSE = Step("Fuse", "pages/4_Fuse.py", _fuse_status)
 RESULTS = Step("Results", "pages/5_Results.py", _results_status)
-WHAT_IF = Step("What if", "pages/6_What_if.py", lambda _: "to do")
+WHAT_IF = Step("What if", "pages/6_What_if.py", _what_if_status)
 STEPS = [DATA, ROLES, GLUE_CHECK, FUSE, RESULTS, WHAT_IF]
 SPLIT_TEST = Step("Split test", "pages/8_Split_test.py", lambda _: "to do")
 TOOLS = [SPLIT_TEST]

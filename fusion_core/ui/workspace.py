@@ -54,6 +54,8 @@ class Choices:
         A slot -> its file's weight column, or "" where the user chose to go without.
     beliefs
         The keywords of each `Belief`. One that the present study does not allow stays here, set aside.
+    scenarios
+        The keywords of each `Scenario`.
     glue, settings
         Keywords of `fuse`: how to use the glue, and how to run the sampler.
     view
@@ -65,6 +67,7 @@ class Choices:
     roles: dict[str, str] = field(default_factory=dict)
     weights: dict[str, str] = field(default_factory=dict)
     beliefs: list[dict[str, Any]] = field(default_factory=list)
+    scenarios: list[dict[str, Any]] = field(default_factory=list)
     glue: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     view: dict[str, Any] = field(default_factory=dict)
