@@ -12,11 +12,13 @@ from fusion_core.output.theme import BLUE, GREY, INK, MUTED, ORANGE, styled
 
 
 def _noted(figure: go.Figure, note: str) -> go.Figure:
-    """Write a note inside the figure, above all else, so that a saved picture keeps it."""
-    text = as_chart_label(note, 120, 2)
-    place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "yref": "container", "automargin": True}
-    title = place | {"text": text, "font": {"size": 13, "color": "#8A4B00"}, "pad": {"t": 6, "b": 6, "l": 4}}
-    return figure.update_layout(title=title, height=figure.layout.height + 28 + 18 * text.count("<br>"))
+    """Write a note inside the figure, so that a saved picture keeps it, at the edge that has no axis labels."""
+    # Room is made by hand: plotly's automatic margin lets a title overlap the legend and the labels.
+    edge, side, y = ("bottom", "b", 0) if figure.layout.xaxis.side == "top" else ("top", "t", 1)
+    place = {"x": 0, "xanchor": "left", "y": y, "yanchor": edge, "yref": "container", "pad": {side: 8, "l": 4}}
+    title = place | {"text": as_chart_label(note, 150, 1), "font": {"size": 13, "color": "#8A4B00"}}
+    margin = {side: figure.layout.margin[side] + 26}
+    return figure.update_layout(title=title, margin=margin, height=figure.layout.height + 26)
 
 
 def marked(figure: go.Figure, table: pd.DataFrame) -> go.Figure:

@@ -8,7 +8,7 @@ from fusion_core.analysis.sensitivity import PREVIEW_NOTE, preview
 from fusion_core.analysis.supposing import belief_effect, same_share
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.beliefs import effect_plot
-from fusion_core.output.text import as_markdown, counted
+from fusion_core.output.text import as_markdown
 from fusion_core.settings import choose_settings
 from fusion_core.ui.cluster import executor
 from fusion_core.ui.fuse.run import fuse_button
@@ -91,7 +91,7 @@ def _try_out(workspace: Workspace, study: Study, belief: Belief) -> str | None:
 def _kept(workspace: Workspace, study: Study) -> None:
     fusion = latest_fusion(workspace)
     if study.beliefs:
-        heading(f"You suppose {counted(len(study.beliefs), 'thing')}", "Every new fit uses these, and says so.")
+        heading("Your beliefs", "Every new fit uses these, and says so.")
         suppose_kept.listing(workspace, study)
         if workspace.is_current(MAIN):
             link_to(RESULTS, "See the results with these beliefs")

@@ -63,7 +63,7 @@ def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Concl
 
     def work(progress: Progress) -> Swept:
         sweep = sensitivity(study, belief, conclusion, settings, progress=progress, executor=executor())
-        note = f"Quick previews for {audience}. Rests on a belief: {supposed}"
+        note = f"Quick previews among {audience}. Rests on a belief, worth {belief.respondents:,.0f} interviews."
         figure = sensitivity_plot(sweep, f"Believed {share}", f"Lead of {first} over {second}", note)
         labels = {"audience": audience, "first_answer": first, "second_answer": second}
         table = sweep.curve.assign(**labels, preview=True, rests_on_belief=True, beliefs=supposed)
