@@ -17,12 +17,11 @@ from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.recipe import Step, run_recipe, step_from_json
 from fusion_core.surveys.survey import Survey
 from fusion_core.ui.jobs import QUEUE, Job, Progress
+from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED, RoleChoices
 
 T = TypeVar("T")
 
 SLOTS = {"d1": "first survey (D1)", "d2": "second survey (D2)", "glue": "glue"}
-ROLE_NEEDS = {"shared": ("d1", "d2"), "only_d1": ("d1",), "only_d2": ("d2",)}
-UNUSED = "unused"
 
 
 @dataclass(frozen=True)
@@ -218,29 +217,18 @@ class Workspace:
         settled = self.weights().keys() | {slot for slot, name in self.choices.weights.items() if not name}
         return {slot: names[0] for slot, names in found.items() if names and slot not in settled}
 
-    def _weight_keys(self) -> set[str]:
-        return set(map(spelling_key, self.weights().values()))
+    def _role_choices(self) -> RoleChoices:
+        columns = {slot: self.columns(slot) for slot in self.uploads}
+        return RoleChoices(columns, set(map(spelling_key, self.weights().values())), self.choices.roles)
 
     def candidates(self, role: str) -> list[str]:
         """The columns that could take a role."""
-        first, *others = (self.columns(slot) for slot in ROLE_NEEDS[role])
-        allowed = set(first).intersection(*others) - self._weight_keys()
-        return [name for key, name in first.items() if key in allowed]
+        return list(self._role_choices().candidates(role).values())
 
     def roles(self) -> dict[str, list[str]]:
         """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
         inputs = _fingerprint(self.files_fingerprint(), self.choices.roles, self.weights())
-        return self.derive("roles", inputs, self._settle_roles)
-
-    def _settle_roles(self) -> dict[str, list[str]]:
-        proposal = self.proposal()
-        role_of = {spelling_key(name): role for role in ROLE_NEEDS for name in getattr(proposal, role)}
-        candidates = {role: {spelling_key(name): name for name in self.candidates(role)} for role in ROLE_NEEDS}
-        role_of |= {key: role for key, role in self.choices.roles.items() if role == UNUSED or key in candidates[role]}
-        return {
-            role: [name for key, name in names.items() if role_of.get(key) == role]
-            for role, names in candidates.items()
-        }
+        return self.derive("roles", inputs, lambda: self._role_choices().settle(self.proposal()))
 
     def assign(self, role: str, columns: list[str]) -> None:
         """Give a role to exactly these columns. Those that lose it become unused."""
@@ -250,11 +238,7 @@ class Workspace:
 
     def unused(self) -> dict[str, str]:
         """Each column of any file that is neither a question nor a weight, and why."""
-        used = {spelling_key(name) for names in self.roles().values() for name in names} | self._weight_keys()
-        reasons = {spelling_key(name): reason for name, reason in self.proposal().unused.items()}
-        reasons |= {key: "you left it out" for key, role in self.choices.roles.items() if role == UNUSED}
-        columns = {key: name for slot in self.uploads for key, name in self.columns(slot).items()}
-        return {name: reasons.get(key, "") for key, name in columns.items() if key not in used}
+        return self._role_choices().unused(self.proposal())
 
     def plain_fingerprint(self) -> str:
         """Changes whenever `plain_study` would."""

@@ -8,10 +8,11 @@ from streamlit.testing.v1 import AppTest
 
 from fusion_core import InputError
 from fusion_core.surveys.recipe import Relabel, Rename, answer_counts
+from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.roles.catalogue import catalogue, keep_only, search, set_role, use
 from fusion_core.ui.roles.changes import add_changes, changes, undo_change
 from fusion_core.ui.session import TOKEN_KEY
-from fusion_core.ui.workspace import UNUSED, Choices, Upload
+from fusion_core.ui.workspace import Choices, Upload
 
 
 def replace(workspace, slot, change):

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fusion_core.surveys.labels import spelling_key
-from fusion_core.ui.workspace import ROLE_NEEDS, SLOTS, UNUSED, Workspace
+from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED
+from fusion_core.ui.workspace import SLOTS, Workspace
 
 
 def catalogue(workspace: Workspace) -> pd.DataFrame:

@@ -5,10 +5,11 @@ import streamlit as st
 
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.page import guarded
+from fusion_core.ui.role_choices import ROLE_NEEDS
 from fusion_core.ui.roles import bulk
 from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import ROLE_NEEDS, Workspace
+from fusion_core.ui.workspace import Workspace
 
 # Past this many columns, a table with search is easier than three lists.
 _MOST_IN_LISTS = 60
