@@ -28,7 +28,7 @@ def cost_plot(designs: pd.DataFrame, picks: Mapping[str, pd.Series | None]) -> g
             showlegend=False,
         )
         figure.add_scatter(
-            name=f"{as_html(name)} ({rows['questions'].iloc[0]} each)",
+            name=f"{as_html(name)} ({rows['questions'].iloc[0]} questions each)",
             x=cost,
             y=(100 * rows["width"]).tolist(),
             mode="lines",
@@ -38,7 +38,7 @@ def cost_plot(designs: pd.DataFrame, picks: Mapping[str, pd.Series | None]) -> g
             hovertemplate="%{customdata[0]:,} respondents, costing %{x:,.0f}<br><b>%{y:.1f} points wide</b> "
             "(%{customdata[1]:.1f} to %{customdata[2]:.1f} over the worlds)<extra></extra>",
         )
-    for (name, pick), side in zip(picks.items(), cycle(("top right", "bottom left"))):
+    for (name, pick), side in zip(picks.items(), cycle(("bottom left", "top right"))):
         if pick is not None:
             figure.add_scatter(
                 name=name,
