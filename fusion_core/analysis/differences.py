@@ -71,7 +71,7 @@ def compare(before: Fit, after: Fit, targets: Sequence[Answer], audiences: Seque
     """P(target | audience) under two fits, a row per cell.
 
     ``estimate``, ``lower``, ``upper``, ``range`` and ``identified`` are those of `crosstab`, ending in ``_before`` and
-    ``_after``. ``difference`` is after minus before, ``noise`` is how far another seed could move it, and
+    ``_after``. ``difference`` is after minus before, ``noise`` is three Monte Carlo errors of that, and
     ``beyond_noise`` says whether it is larger. ``identified`` is whether glue links the cell in both fits.
     """
     sides = {"before": _cells(before, targets, audiences), "after": _cells(after, targets, audiences)}

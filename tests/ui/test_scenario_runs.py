@@ -1,13 +1,16 @@
 import json
 import threading
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from fusion_core import InputError
 from fusion_core.analysis.scenarios import Scenario
 from fusion_core.ui import scenario_runs as runs
 from fusion_core.ui import steps
+from fusion_core.ui.session import TOKEN_KEY
 
 
 def test_a_scenario_is_kept_when_inputs_change_and_can_be_the_main_result(workspace):
@@ -36,3 +39,27 @@ def test_cancelling_one_scenario_leaves_the_rest_of_the_queue(workspace):
     assert workspace.jobs["scenario: b"].wait(240)
     assert list(runs.finished(workspace)) == ["b"]
     assert list(runs.scenarios(workspace)) == ["a", "b"]
+
+
+def test_the_page_compares_fits_of_different_roles_and_brings_them_up_to_date(visit):
+    token, workspace = visit
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120)
+    app.session_state[TOKEN_KEY] = token
+    app.switch_page(steps.WHAT_IF.script).run()
+
+    def press(label):
+        next(button for button in app.button if button.label == label).click().run()
+        assert all(job.wait(240) for job in list(workspace.jobs.values()))
+        app.run()
+        assert not app.exception
+        assert not app.error
+
+    press("Fewer questions")
+    workspace.assign("only_d2", workspace.roles()["only_d2"][1:])
+    press("Ways to use the glue")
+    workspace.choices.view["compare to"] = "Glue raked"
+    assert "Out of date: Original run" in app.run().warning[0].value
+    assert not app.error
+    press("Bring them up to date")
+    assert not app.warning
+    assert steps.WHAT_IF.status(workspace) == "done"

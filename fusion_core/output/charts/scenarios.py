@@ -21,7 +21,7 @@ def _difference_text(row: Any) -> str:
         return ""
     points = round(100 * row.difference)
     text = (f"{points:+d}".replace("-", "−") if points else "0") + ("" if row.identified else "†")
-    return f"<b>{text}</b>" if row.beyond_noise else f'<span style="color:{MUTED}">{text}</span>'
+    return f"<b>{text}</b>" if row.beyond_noise and points else f'<span style="color:{MUTED}">{text}</span>'
 
 
 def _difference_hover(row: Any, names: dict[str, str]) -> str:
@@ -34,7 +34,7 @@ def _difference_hover(row: Any, names: dict[str, str]) -> str:
         )
         span = "95% interval" if identified else "an assumption; the surveys allow"
         lines.append(f"{hover_label(name)}: <b>{estimate:.1%}</b> ({span} {lower:.1%} to {upper:.1%})")
-    return "<br>".join([*lines, f"Another seed could move the difference by {100 * row.noise:.1f} points"])
+    return "<br>".join([*lines, f"Sampler noise in the difference: up to {100 * row.noise:.1f} points"])
 
 
 def difference_heatmap(table: pd.DataFrame, before: str, after: str) -> go.Figure:

@@ -33,7 +33,7 @@ def _headline(differences: pd.DataFrame, changes: pd.DataFrame, before: str, aft
     sentence += f"{counted(count, 'finding')} change{'s' * (count == 1)}." if count else "no finding here changes."
     moved = largest_differences(differences[differences["beyond_noise"]], 1)
     if moved.empty:
-        return f"{sentence} No estimate moves by more than another seed could move it."
+        return f"{sentence} No estimate moves by more than the sampler's own noise."
     row = moved.iloc[0]
     return (
         f"{sentence} “{row['target_label']}” among “{row['audience_label']}” moves most, from "
@@ -62,7 +62,7 @@ def _findings(changes: pd.DataFrame) -> None:
     heading(
         "Findings that change",
         "A finding is a share clearly above or below average, or an audience's clear top answer among the rows shown. "
-        "It needs glue behind it. Changes that another seed could cause are left out.",
+        "It needs glue behind it. Changes within the sampler's own noise are left out.",
     )
     if changes.empty:
         st.markdown("No finding appears, vanishes or reverses.")
@@ -126,7 +126,7 @@ def _comparison(workspace: Workspace, headline: DeltaGenerator) -> None:
     with headline:
         lead(_headline(differences, changes, labels[before], labels[after]))
     chart(difference_heatmap(differences, before, after), "differences")
-    caption = f"Each cell is “{after}” minus “{before}”, in points. Bold ones are more than another seed could cause."
+    caption = f"Each cell is “{after}” minus “{before}”, in points. Bold ones exceed the sampler's own noise."
     if not differences["identified"].all():
         caption += " † In one run or both no glue links these questions, so the estimate rests on an assumption."
     st.caption(as_markdown(caption))

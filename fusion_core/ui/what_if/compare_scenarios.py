@@ -70,12 +70,20 @@ def offer(workspace: Workspace, study: Study) -> None:
 
 def queue(workspace: Workspace) -> None:
     """The runs that are waiting or going on, each with its cancel button, and any that failed."""
-    for name in (MAIN, *map(runs.result_name, runs.scenarios(workspace))):
-        job = workspace.jobs.get(name)
-        if job is not None and job.active:
-            with st.container(border=True):
-                job_progress(job, cancel_key=f"cancel {name}")
-        elif job is not None and job.state == "failed":
+    names = {MAIN, *map(runs.result_name, runs.scenarios(workspace))}
+    jobs = {name: job for name, job in workspace.jobs.items() if name in names}
+    if active := [name for name, job in jobs.items() if job.active]:
+        first, *waiting = sorted(active, key=lambda name: jobs[name].state == "queued")
+        with st.container(border=True):
+            job_progress(jobs[first], cancel_key=f"cancel {first}")
+            with st.container(horizontal=True):
+                for name in waiting:
+                    label = as_markdown(f"Cancel “{jobs[name].label}” (waiting)")
+                    st.button(
+                        label, f"cancel {name}", on_click=jobs[name].cancel, type="tertiary", icon=":material/close:"
+                    )
+    for job in jobs.values():
+        if job.state == "failed":
             st.error(as_markdown(f"{job.label}: {job.error}"), icon=":material/error:")
 
 
