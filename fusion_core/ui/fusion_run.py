@@ -6,6 +6,8 @@ from typing import Any
 from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
 from fusion_core.fusion import Fit
+from fusion_core.model.running import part_of
+from fusion_core.ui.cluster import executor
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Workspace
 
@@ -37,11 +39,11 @@ def start_fusion(workspace: Workspace) -> Job:
     first_part = 0.6 if uses_glue else 1.0
 
     def work(progress: Progress) -> Fusion:
-        fit = fuse(study, **keywords, progress=lambda done: progress(first_part * done))
+        fit = fuse(study, **keywords, progress=part_of(progress, 0, first_part), executor=executor())
         without_glue = None
         if uses_glue:
             ignoring: dict[str, Any] = keywords | {"glue": "ignore", "construct_from": None, "glue_size": None}
-            without_glue = fuse(study, **ignoring, progress=lambda done: progress(first_part + (1 - first_part) * done))
+            without_glue = fuse(study, **ignoring, progress=part_of(progress, first_part, 1), executor=executor())
         return Fusion(fit, diagnose(fit), without_glue, demo)
 
     return workspace.start(MAIN, "Fusing", work)
