@@ -1,11 +1,13 @@
 """fuse(): from a study to a Fit."""
 
+import os
 import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import IO
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from fusion_core.model.running import Progress, part_of, run_tasks
 from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings, whole_number
 from fusion_core.study import Study
 
+VERSION = "0.1.0"
 _PREPARATION = 0.05  # the share of the progress bar that comes before the chains
 _WEIGHTS_IGNORED = (
     "The paper's method cannot use survey weights, so these results are unweighted. The default method uses them."
@@ -40,6 +43,8 @@ class Fit:
         What a reader of the results should know.
     seconds
         How long the fit took.
+    version
+        The release of gluefuse that made it.
     """
 
     study: Study
@@ -47,6 +52,8 @@ class Fit:
     posterior: Posterior
     notes: list[str] = field(default_factory=list)
     seconds: float = 0.0
+    version: str = VERSION
+    origin: object = None  # the project that it was loaded from, which `save` keeps
 
     def __repr__(self) -> str:
         return f"<Fit by method={self.settings.method!r}, glue={self.settings.glue!r} of {self.study!r}>"
@@ -116,6 +123,13 @@ class Fit:
         if whole_number("The number of completed files", count, 1) > draws:
             raise InputError(f"This fit has {draws} draws, too few for {count} files. Ask for fewer, or draw more.")
         return (self._complete(draws - 1 - number * draws // count) for number in range(count))
+
+    # The writers stand below this module, and are imported only when they are called.
+    def save(self, destination: str | os.PathLike[str] | IO[bytes]) -> None:
+        """Write a project file, which `load` and the dashboard open. A path is replaced whole or not at all."""
+        from fusion_core.output.project.file import save_fit
+
+        save_fit(self, destination)
 
     def _complete(self, draw: int) -> np.ndarray:
         rng = np.random.default_rng([self.settings.seed, draw])

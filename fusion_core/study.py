@@ -4,7 +4,6 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from math import prod
 
 import numpy as np
@@ -13,18 +12,16 @@ import pandas as pd
 from fusion_core.belief import Belief
 from fusion_core.belief_checks import allowed_range, contradictions
 from fusion_core.coded import Coded, CodedBelief, Rows, shares
-from fusion_core.coding import Question, code_question
+from fusion_core.coding import Question
 from fusion_core.errors import InputError, listed
-from fusion_core.roles import Columns, propose_roles
+from fusion_core.lining_up import ASKED_IN, as_survey, code_answers, refuse_repeats, settle_roles
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.counts import as_respondents
 from fusion_core.surveys.survey import Survey
 from fusion_core.weights import WeightChoice, read_weights, to_effective_size, weight_columns
 
-MOST_QUESTIONS = 300
 _MOST_BELIEF_CELLS = 20_000
 _DEFAULT_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
-_ASKED_IN = {"shared": ("d1", "d2"), "only_d1": ("d1",), "only_d2": ("d2",)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,19 +73,18 @@ class Study:
         beliefs: Iterable[Belief] | None = None,
     ) -> None:
         files = {"d1": d1, "d2": d2} | ({} if glue is None else {"glue": glue})
-        surveys = {slot: _as_survey(file, _DEFAULT_NAMES[slot]) for slot, file in files.items()}
-        _refuse_repeats(surveys.values())
+        surveys = {slot: as_survey(file, _DEFAULT_NAMES[slot]) for slot, file in files.items()}
+        refuse_repeats(surveys.values())
         if glue is not None:
             surveys["glue"] = as_respondents(surveys["glue"])
         weights = weight_columns(surveys, weight)
-        roles = _settle_roles(surveys, {"shared": shared, "only_d1": only_d1, "only_d2": only_d2}, weights.values())
+        roles = settle_roles(surveys, {"shared": shared, "only_d1": only_d1, "only_d2": only_d2}, weights.values())
         self.shared, self.only_d1, self.only_d2 = roles.values()
-        self.questions, answers, self.notes = _code_answers(surveys, roles)
+        self.questions, answers, self.notes = code_answers(surveys, roles)
         samples = {slot: _sample(survey, answers[slot], weights.get(slot)) for slot, survey in surveys.items()}
         self.d1, self.d2, self.glue = samples["d1"], samples["d2"], samples.get("glue")
         if isinstance(glue, pd.DataFrame):
             self.notes += surveys["glue"].notes
-        self._positions = {question.name: position for position, question in enumerate(self.questions)}
         if isinstance(weight, str):
             unweighted = [sample.name for sample in self.samples if sample.weight_column is None]
             self.notes += [f"There is no column '{weight}' in {name}, so it is unweighted." for name in unweighted]
@@ -96,6 +92,27 @@ class Study:
         self._refuse_unanswered()
         self._refuse_glue_without_pair()
         self._suppose(beliefs)
+
+    @classmethod
+    def restored(
+        cls,
+        roles: Mapping[str, list[str]],
+        questions: list[Question],
+        samples: Sequence[Sample],
+        beliefs: list[Belief],
+        notes: list[str],
+        belief_notes: list[str],
+    ) -> "Study":
+        """A study as it was saved, with nothing read, coded or checked again."""
+        study = cls.__new__(cls)
+        study.shared, study.only_d1, study.only_d2 = (roles[role] for role in ASKED_IN)
+        study.d1, study.d2, study.glue = samples[0], samples[1], samples[2] if len(samples) > 2 else None
+        study.questions, study.beliefs, study.notes, study.belief_notes = questions, beliefs, notes, belief_notes
+        return study
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {question.name: position for position, question in enumerate(self.questions)}
 
     def __repr__(self) -> str:
         files = ", ".join(f"{sample.name}: {len(sample):,} rows" for sample in self.samples)
@@ -189,7 +206,7 @@ class Study:
         return wanted, among
 
     def _refuse_unanswered(self) -> None:
-        for role, slots in _ASKED_IN.items():
+        for role, slots in ASKED_IN.items():
             for name in getattr(self, role):
                 for sample in (getattr(self, slot) for slot in slots):
                     if not sample.answered(self.position(name)).any():
@@ -202,86 +219,6 @@ class Study:
                 f"and a question of {self.d2.name} ({listed(self.only_d2, 3)}), so it cannot link them. "
                 "Check that its column names match theirs, or fuse without glue."
             )
-
-
-def _as_survey(file: Survey | pd.DataFrame, default_name: str) -> Survey:
-    if isinstance(file, pd.DataFrame):
-        file = Survey(file.rename(columns=str), default_name)
-    if not isinstance(file, Survey):
-        raise InputError(
-            f"Expected a Survey or a DataFrame for {default_name}, not {type(file).__name__}. "
-            "Read a file with read_survey first."
-        )
-    if file.data.empty:
-        raise InputError(f"There are no respondents in {file.name}. Give a file with a row for each person.")
-    return file
-
-
-def _refuse_repeats(surveys: Iterable[Survey]) -> None:
-    for first, second in combinations(surveys, 2):
-        if first.data.equals(second.data):
-            raise InputError(
-                f"The same file was given twice, as {first.name} and as {second.name}. "
-                "Replace one of them: fusion needs different surveys."
-            )
-
-
-def _settle_roles(
-    surveys: dict[str, Survey], chosen: dict[str, Sequence[str] | None], weights: Iterable[str]
-) -> dict[str, list[str]]:
-    given = {
-        role: [names] if isinstance(names, str) else [str(name) for name in names]
-        for role, names in chosen.items()
-        if names is not None
-    }
-    taken = [*(name for names in given.values() for name in names), *set(weights)]
-    if repeated := sorted({name for name in taken if taken.count(name) > 1}):
-        raise InputError(f"More than one role was given to {listed(repeated)}. Give each column one role.")
-    proposed = None if len(given) == len(chosen) else propose_roles(surveys["d1"], surveys["d2"], skip=taken)
-    roles = {role: given[role] if role in given else getattr(proposed, role) for role in chosen}
-    d1, d2 = surveys["d1"].name, surveys["d2"].name
-    if not roles["shared"]:
-        raise InputError(
-            f"{d1} and {d2} have no shared question. Fusion needs at least one, such as age or gender: "
-            "give it the same column name in both files, and the shared role."
-        )
-    for role, own, other in (("only_d1", d1, d2), ("only_d2", d2, d1)):
-        if not roles[role]:
-            raise InputError(
-                f"{own} has no question of its own, one that {other} did not ask, so there is nothing to fuse. "
-                "Check that the files are the right ones, and the roles of their questions."
-            )
-    if (count := sum(map(len, roles.values()))) > MOST_QUESTIONS:
-        raise InputError(
-            f"{count:,} questions have a role, and the limit is {MOST_QUESTIONS} modelled questions. "
-            "Leave unused those that your tables do not need."
-        )
-    return roles
-
-
-def _code_answers(
-    surveys: dict[str, Survey], roles: dict[str, list[str]]
-) -> tuple[list[Question], dict[str, np.ndarray], list[str]]:
-    named = [(role, name) for role, names in roles.items() for name in names]
-    columns = {slot: Columns(survey) for slot, survey in surveys.items()}
-    # Column order, since nearly everything reads one question at a time.
-    answers = {slot: np.full((len(s.data), len(named)), -1, np.int8, order="F") for slot, s in surveys.items()}
-    questions, notes = [], []
-    for position, (role, name) in enumerate(named):
-        found = {slot: columns[slot].find(name) for slot in surveys if slot == "glue" or slot in _ASKED_IN[role]}
-        for slot in _ASKED_IN[role]:
-            if found[slot] is None:
-                raise InputError(
-                    f"{surveys[slot].name} has no column '{name}', which its role ({role}) needs. "
-                    f"Its columns are {listed(surveys[slot].data.columns, 12)}."
-                )
-        sources = {slot: (surveys[slot], column) for slot, column in found.items() if column is not None}
-        question, codes, remarks = code_question(name, list(sources.values()))
-        for slot, column_codes in zip(sources, codes, strict=True):
-            answers[slot][:, position] = column_codes
-        questions.append(question)
-        notes += remarks
-    return questions, answers, notes
 
 
 def _sample(survey: Survey, answers: np.ndarray, weight_column: str | None) -> Sample:

@@ -5,8 +5,8 @@ from itertools import compress
 import pandas as pd
 import streamlit as st
 
+from fusion_core.lining_up import MOST_QUESTIONS
 from fusion_core.output.text import counted
-from fusion_core.study import MOST_QUESTIONS
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.roles.catalogue import catalogue, keep_only, role_by_key, search, set_role, use
