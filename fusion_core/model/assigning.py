@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fusion_core.model.compiling import step
-from fusion_core.model.lane_math import exp2, uniform
+from fusion_core.model.lane_math import Lanes, exp2, uniform
 from fusion_core.model.lanes import (
     LANES,
     SUMMING_ORDER,
     count_below,
+    falls,
+    flag_below,
     increment,
     largest,
     load,
@@ -32,7 +34,7 @@ _HEADROOM = 120.0
 _FLOOR = 2.0**-26
 _SMALLEST_TRUSTED = 2.0**50
 _MOST_GROUPS_MULTIPLIED = 12
-SPLIT_FROM = 600  # from this count up, a binomial draw per class is cheaper than a pick per respondent
+SPLIT_FROM = 2000  # from this count up, a binomial draw per class is cheaper than a pick per respondent
 
 
 class Workbench(NamedTuple):
@@ -138,8 +140,8 @@ def _multiply_odds(cells: np.ndarray, bench: Workbench, width: int) -> bool:
             odds = load(bench.cell_chances, cells[0, place] * width + block)
             for group in range(1, len(cells)):
                 odds = maximum(odds, _FLOOR) * load(bench.cell_chances, cells[group, place] * width + block)
-            store(bench.odds, place * width + block, odds)
-    _accumulate(bench, width)
+            _accumulate(bench, place, block, odds, width)
+    _note_totals(bench, width)
     return not mask_below(load(bench.totals, 0), _SMALLEST_TRUSTED)
 
 
@@ -156,17 +158,19 @@ def _add_log_odds(cells: np.ndarray, bench: Workbench, width: int) -> None:
             peak = max(peak, largest(logs))
         bench.totals[place] = peak
     for place in range(LANES):
-        for start in range(place * width, (place + 1) * width, LANES):
-            store(bench.odds, start, exp2(load(bench.odds, start) - bench.totals[place]))
-    _accumulate(bench, width)
+        for block in range(0, width, LANES):
+            _accumulate(bench, place, block, exp2(load(bench.odds, place * width + block) - bench.totals[place]), width)
+    _note_totals(bench, width)
 
 
 @step
-def _accumulate(bench: Workbench, width: int) -> None:
-    for place in range(LANES):
-        for block in range(0, width, LANES):
-            totals = running_total(load(bench.odds, place * width + block))
-            store(bench.odds, place * width + block, totals + bench.odds[place, block - 1] if block else totals)
+def _accumulate(bench: Workbench, place: int, block: int, odds: Lanes, width: int) -> None:
+    totals = running_total(odds)
+    store(bench.odds, place * width + block, totals + bench.odds[place, block - 1] if block else totals)
+
+
+@step
+def _note_totals(bench: Workbench, width: int) -> None:
     for place in range(LANES):
         bench.totals[place] = bench.odds[place, width - 1]
 
@@ -191,14 +195,20 @@ def _draw_one_each(cells: np.ndarray, bench: Workbench, streams: np.ndarray, wid
 
 @step
 def _tally_picks(place: int, count: int, bench: Workbench, streams: np.ndarray, width: int) -> None:
-    """Draw all the respondents of one pattern into `bench.tally`."""
+    """Draw all the respondents of one pattern into `bench.tally`.
+
+    It counts the draws that pass each running total, and takes differences. Rounding can make a total dip, which
+    miscounts about one draw in ten million for one sweep.
+    """
     for done in range(0, count, LANES):
-        batch = min(LANES, count - done)
         store(bench.thresholds, 0, uniform(streams) * bench.totals[place])
-        for lane in range(batch):
-            bench.chosen[lane] = _pick(bench, place, bench.thresholds[lane], width)
-        for lane in range(batch):
-            bench.tally[np.uint32(bench.chosen[lane])] += 1
+        for block in range(0, width, LANES):
+            totals, passing = load(bench.odds, place * width + block), load(bench.tally, block)
+            for lane in range(min(LANES, count - done)):
+                passing = passing + flag_below(totals, bench.thresholds[lane])
+            store(bench.tally, block, passing)
+    for block in range(width - LANES, -1, -LANES):
+        store(bench.tally, block, falls(bench.tally[block - 1] if block else count, load(bench.tally, block)))
 
 
 @step

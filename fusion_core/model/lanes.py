@@ -173,6 +173,17 @@ def _emit_count_below(builder: Any, first: Any, second: Any) -> Any:
     return builder.zext(builder.ctpop(_emit_mask(builder, first, second)), ir.IntType(64))
 
 
+def _emit_flag_below(builder: Any, first: Any, second: Any) -> Any:
+    return builder.zext(builder.fcmp_ordered("<", first, second), INTS.vector)
+
+
+def _emit_falls(builder: Any, before: Any, value: Any) -> Any:
+    previous = dict(zip(SUMMING_ORDER, [LANES, *SUMMING_ORDER], strict=False))
+    earlier = _shuffle(builder, value, before, [previous[lane] for lane in range(LANES)])
+    fall, zero = builder.sub(earlier, value), ir.Constant(INTS.vector, None)
+    return builder.select(builder.icmp_signed(">", fall, zero), fall, zero)
+
+
 def _emit_largest(builder: Any, value: Any) -> Any:
     a, b, c, d = _rows(builder, value)
     best = _larger(builder, _larger(builder, a, b), _larger(builder, c, d))
@@ -197,10 +208,13 @@ def _emit_running_total(builder: Any, value: Any) -> Any:
 
 maximum = _elementwise(FLOATS, FLOATS, _larger)
 less_than = _elementwise(FLOATS, FLOATS, _emit_less_than)  # 1.0 where true, else 0.0
+flag_below = _elementwise(FLOATS, INTS, _emit_flag_below)  # likewise, as integers
 mask_below = _elementwise(FLOATS, types.uint32, _emit_mask)  # a bit per lane
 count_below = _elementwise(FLOATS, types.intp, _emit_count_below)
 largest = _unary(FLOATS, types.float32, _emit_largest)
 running_total = _unary(FLOATS, FLOATS, _emit_running_total)  # in SUMMING_ORDER, so the last lane holds the total
+# How far each lane lies below the one before it in SUMMING_ORDER, or 0. The first operand comes before them all.
+falls = _elementwise(INTS, INTS, _emit_falls)
 sqrt = _unary(FLOATS, FLOATS, lambda builder, value: _call(builder, f"llvm.sqrt.v{LANES}f32", FLOATS.vector, value))
 to_floats = _unary(INTS, FLOATS, lambda builder, value: builder.sitofp(value, FLOATS.vector))
 bits_of = _unary(FLOATS, INTS, lambda builder, value: builder.bitcast(value, INTS.vector))

@@ -73,7 +73,7 @@ def class_sizes(patterns, log_pi, bench, streams, rng):
     return sizes
 
 
-@pytest.mark.parametrize("count", [40, 700, 1_000_000])
+@pytest.mark.parametrize("count", [40, 2500, 1_000_000])
 def test_the_respondents_of_one_pattern_spread_as_a_multinomial(count):
     rng, pi = np.random.default_rng(0), np.array([0.7, 0.2, 0.09, 0.01])
     patterns = pack([Records(np.zeros((1, 1), np.int8), np.array([count]))], level_starts([1]))
