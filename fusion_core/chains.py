@@ -31,7 +31,8 @@ def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[Chai
     if settings.glue == "ignore":
         coded = replace(coded, glue=None)
     if settings.method == "bagged":
-        return [partial(_bagged_chain, coded, settings, chain) for chain in range(settings.chains)]
+        margins = smoothed_margins([coded.d1, coded.d2], coded.levels)
+        return [partial(_bagged_chain, coded, margins, settings, chain) for chain in range(settings.chains)]
     # The paper's chains all see the same records, which is what gives R-hat its meaning.
     rng = _stream(settings, 0)
     coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
@@ -52,7 +53,7 @@ def _paper_chain(
     return Chain(levels, settings.schedule, _stream(settings, 1, chain), report).finish(records)
 
 
-def _bagged_chain(everyone: Coded, settings: Settings, number: int, report: Progress) -> Posterior:
+def _bagged_chain(everyone: Coded, margins: np.ndarray, settings: Settings, number: int, report: Progress) -> Posterior:
     rng = _stream(settings, 1, number)
     coded = everyone.reweighted(lambda file, rows: resample(rows, number, settings.chains, _stream(settings, 2, file)))
     surveys = coded.d1, coded.d2
@@ -60,7 +61,7 @@ def _bagged_chain(everyone: Coded, settings: Settings, number: int, report: Prog
     boost = 1.0 if coded.glue is None else np.clip(survey_size / 2 / coded.glue.weights.sum(), 1, _MOST_GLUE_BOOST)
     links = _glue_records(coded, settings, boost, rng, part_of(report, 0, 0))
     records = [*(as_records(rows, rng) for rows in surveys), *links]
-    chain = Chain(coded.levels, settings.schedule, rng, report, smoothed_margins(surveys, coded.levels))
+    chain = Chain(coded.levels, settings.schedule, rng, report, margins)
     if links:
         # Classes that form around the glue first carry its links; classes formed by the surveys take them up slowly.
         share = min(1.0, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links) / survey_size)
@@ -82,9 +83,10 @@ def resample(rows: Rows, chain: int, chains: int, shared_rng: np.random.Generato
     """
     if np.count_nonzero(rows.weights) < _FEWEST_TO_RESAMPLE:
         return rows.weights
-    turns = shared_rng.random((256, chains)).argsort(axis=1)[:, chain] / chains
+    keys = shared_rng.random((256, chains))  # each row puts the chains in a random order
+    turns = (keys < keys[:, [chain]]).sum(axis=1) / chains
     places = turns[shared_rng.integers(len(turns), size=len(rows))] + shared_rng.random(len(rows))
-    return rows.weights * (places % 1 >= _LEFT_OUT)
+    return rows.weights * (places - np.floor(places) >= _LEFT_OUT)
 
 
 def _glue_records(

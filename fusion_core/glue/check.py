@@ -83,9 +83,7 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
     asked = coded.asked_by_glue(range(len(coded.levels)))
     own = {q: (shares(coded.glue.totals(q, coded.levels[q])), coded.glue.size(q)) for q in asked}
     direct = _compare(coded, own)
-    table = pd.concat(
-        [_question_rows(study, q, direct[q], (forward | backward).get(q)) for q in asked], ignore_index=True
-    )
+    table = _table(study, direct, forward | backward)
     holds = [not any(gaps.too_wide.any() for gaps in side.values()) for side in (forward, backward)]
     representative = not table["differs"].any()
     raked_size = float(raked(coded, coded.glue).weights.sum())
@@ -162,21 +160,17 @@ def _predict(model: Posterior, answers: np.ndarray, weightings: np.ndarray) -> n
     return np.mean(predictions, axis=0, dtype=float)
 
 
-def _question_rows(study: Study, position: int, direct: Gaps, imputed: Gaps | None) -> pd.DataFrame:
-    question = study.questions[position]
-    return pd.DataFrame(
-        {
-            "role": next(role for role in ("shared", "only_d1", "only_d2") if question.name in getattr(study, role)),
-            "question": question.name,
-            "answer": question.levels,
-            "survey": direct.survey,
-            "glue": direct.found,
-            "imputed": np.nan if imputed is None else imputed.found,
-            "noise": (imputed or direct).noise,
-            "differs": direct.too_wide,
-            "holds": imputed is None or not imputed.too_wide.any(),
-        }
-    )
+def _table(study: Study, direct: dict[int, Gaps], imputed: dict[int, Gaps]) -> pd.DataFrame:
+    rows = []
+    for position, own in direct.items():
+        question, through = study.questions[position], imputed.get(position)
+        role = next(role for role in ("shared", "only_d1", "only_d2") if position in getattr(study.coded, role))
+        found = np.full(len(own.found), np.nan) if through is None else through.found
+        holds = through is None or not through.too_wide.any()
+        figures = zip(question.levels, own.survey, own.found, found, (through or own).noise, own.too_wide, strict=True)
+        rows += [(role, question.name, *figure, holds) for figure in figures]
+    columns = ["role", "question", "answer", "survey", "glue", "imputed", "noise", "differs", "holds"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _verdict(study: Study, holds: list[bool], representative: bool) -> str:

@@ -21,8 +21,8 @@ def whole_counts(weights: np.ndarray, size: int, rng: np.random.Generator) -> np
 
 def as_records(rows: Rows, rng: np.random.Generator) -> Records:
     """Rows as whole respondents, as many as their weights sum to."""
-    if (rows.weights % 1 == 0).all():
-        return Records(rows.answers, rows.weights.astype(np.int64))
+    if ((counts := rows.weights.astype(np.int64)) == rows.weights).all():
+        return Records(rows.answers, counts)
     return Records(rows.answers, whole_counts(rows.weights, max(1, round(rows.weights.sum())), rng))
 
 

@@ -4,6 +4,7 @@ Class arrays are padded to whole blocks of 32 lanes; `width` is the padded lengt
 short passes (odds, picks, counts), so that the processor can overlap one pattern with the next.
 """
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +74,9 @@ def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type) -> np.ndarray:
     """Zeros of a 4-byte type that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = prod(shape)
     spare: np.ndarray = np.zeros(size + 16, dtype)
-    start = -spare.ctypes.data % 64 // 4
+    start = -spare.__array_interface__["data"][0] % 64 // 4
     return spare[start : start + size].reshape(shape)
 
 

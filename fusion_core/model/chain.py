@@ -8,7 +8,7 @@ import numpy as np
 from fusion_core.model.assigning import SPLIT_FROM, aligned_zeros, new_workbench
 from fusion_core.model.centred_prior import TEMPERING
 from fusion_core.model.lane_math import new_streams
-from fusion_core.model.lanes import LANES
+from fusion_core.model.lanes import LANES, padded
 from fusion_core.model.patterns import Records, pack
 from fusion_core.model.posterior import Posterior, level_starts
 from fusion_core.model.running import Progress
@@ -97,7 +97,7 @@ def _start(starts: np.ndarray, classes: int, margins: np.ndarray | None, rng: np
 
     The sampler empties a needless class far sooner than it opens a needed one, so all start in use.
     """
-    width = -(-classes // LANES) * LANES
+    width = padded(classes)
     state = State(
         classes=classes,
         starts=starts,

@@ -20,6 +20,11 @@ SUMMING_ORDER = [row * _COLUMNS + column for column in range(_COLUMNS) for row i
 _INT = ir.IntType(32)
 
 
+def padded(classes: int) -> int:
+    """The length of whole blocks of lanes that holds this many classes."""
+    return -(-classes // LANES) * LANES
+
+
 class LanesType(types.Type):
     def __init__(self, dtype: Any, element: Any) -> None:
         self.dtype = dtype

@@ -6,6 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fusion_core.model.imputing import class_odds, fill_gaps
+from fusion_core.model.lanes import padded
+from fusion_core.model.sweep import NEVER
+
 _ROWS_AT_ONCE = 50_000
 
 
@@ -68,25 +72,20 @@ class Posterior:
 
     def row_membership(self, draw: int, answers: np.ndarray) -> np.ndarray:
         """P(class | a row's observed answers) under one draw, as [rows, classes]."""
-        log_odds = np.tile(np.log(self.class_shares[draw]), (len(answers), 1))
-        for question in np.flatnonzero((answers >= 0).any(axis=0)).tolist():
-            logs = np.log(self.chances(question)[draw])
-            log_odds += np.vstack([logs, np.zeros_like(logs[:1])]).take(answers[:, question], axis=0)  # -1 adds 0
-        odds = np.exp(np.maximum(log_odds - log_odds.max(axis=1, keepdims=True), -60))
+        odds = self._class_odds(draw, answers)[:, : self.pi.shape[-1]]
         return odds / odds.sum(axis=1, keepdims=True)
 
     def impute(self, draw: int, answers: np.ndarray, questions: Sequence[int], rng: np.random.Generator) -> np.ndarray:
         """Copy the rows with their gaps in `questions` filled. A row's gaps all come from one class."""
-        filled = answers.copy()
+        filled = np.array(answers, np.int8, order="C")
+        wanted, phi_by_class = np.array(questions, np.int64), np.array(self.answer_chances[draw].T, order="C")
         for start in range(0, len(filled), _ROWS_AT_ONCE):
             rows = filled[start : start + _ROWS_AT_ONCE]
-            classes = _pick(self.row_membership(draw, rows).cumsum(axis=1), rng)
-            for question in questions:
-                gaps = np.flatnonzero(rows[:, question] < 0)
-                rows[gaps, question] = _pick(self.chances(question)[draw].cumsum(axis=0).T[classes[gaps]], rng)
+            fill_gaps(rows, self._class_odds(draw, rows), wanted, self.starts, phi_by_class, rng)
         return filled
 
-
-def _pick(running_totals: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    thresholds = rng.random((len(running_totals), 1)) * running_totals[:, -1:]
-    return (running_totals[:, :-1] < thresholds).sum(axis=1)
+    def _class_odds(self, draw: int, answers: np.ndarray) -> np.ndarray:
+        classes = self.pi.shape[-1]
+        logs = np.full((1 + self.starts[-1], padded(classes)), NEVER, np.float32)
+        logs[0, :classes], logs[1:, :classes] = np.log2(self.class_shares[draw]), np.log2(self.answer_chances[draw])
+        return class_odds(np.ascontiguousarray(answers, np.int8), self.starts, logs[0], logs[1:])

@@ -20,5 +20,6 @@ def start_warmup() -> threading.Thread:
 
 def _use_every_kernel() -> None:
     answers = np.array([[0, 1], [1, 0]], np.int8)
-    Chain((2, 2), Schedule(2, 1, 1, 1), np.random.default_rng(0)).finish([Records.once_each(answers)])
+    rng = np.random.default_rng(0)
+    Chain((2, 2), Schedule(2, 1, 1, 1), rng).finish([Records.once_each(answers)]).impute(0, answers, [0], rng)
     rake(answers, np.ones(2), {0: np.full(2, 0.5)})
