@@ -4,8 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 from fusion_core import Belief, InputError, Study, check_glue, read_survey
@@ -16,60 +15,14 @@ from fusion_core.settings import DEFAULT_METHOD
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.recipe import Step, run_recipe, step_from_json
 from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.upload import Upload
+from fusion_core.ui.choices import Choices
 from fusion_core.ui.jobs import QUEUE, Job, Progress
 from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED, RoleChoices
 
 T = TypeVar("T")
 
 SLOTS = {"d1": "first survey (D1)", "d2": "second survey (D2)", "glue": "glue"}
-
-
-@dataclass(frozen=True)
-class Upload:
-    """A file exactly as it was uploaded."""
-
-    name: str
-    content: bytes = field(repr=False)
-
-    @cached_property
-    def digest(self) -> str:
-        """Identifies the bytes."""
-        return hashlib.sha256(self.content).hexdigest()
-
-
-@dataclass
-class Choices:
-    """What the user has decided, as data that JSON can hold. Anything not listed takes its default.
-
-    Attributes
-    ----------
-    reading
-        A slot -> the keywords of `read_survey` for the file now in it.
-    recipe
-        The recodes, as `step_to_json` stores them. Steps that were added together have the same "change".
-    roles
-        A column's `spelling_key` -> its role, where the user overruled the proposal.
-    weights
-        A slot -> its file's weight column, or "" where the user chose to go without.
-    beliefs
-        The keywords of each `Belief`. One that the present study does not allow stays here, set aside.
-    scenarios
-        The keywords of each `Scenario`.
-    glue, settings
-        Keywords of `fuse`: how to use the glue, and how to run the sampler.
-    view
-        What the pages show. It never makes a result out of date.
-    """
-
-    reading: dict[str, dict[str, Any]] = field(default_factory=dict)
-    recipe: list[dict[str, Any]] = field(default_factory=list)
-    roles: dict[str, str] = field(default_factory=dict)
-    weights: dict[str, str] = field(default_factory=dict)
-    beliefs: list[dict[str, Any]] = field(default_factory=list)
-    scenarios: list[dict[str, Any]] = field(default_factory=list)
-    glue: dict[str, Any] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)
-    view: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

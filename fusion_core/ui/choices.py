@@ -1,0 +1,42 @@
+"""What a user has decided. Project files store it as it stands, so a field never changes its meaning."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Choices:
+    """What the user has decided, as data that JSON can hold. Anything not listed takes its default.
+
+    Attributes
+    ----------
+    reading
+        A slot -> the keywords of `read_survey` for the file now in it.
+    recipe
+        The recodes, as `step_to_json` stores them. Steps that were added together have the same "change".
+    roles
+        A column's `spelling_key` -> its role, where the user overruled the proposal.
+    weights
+        A slot -> its file's weight column, or "" where the user chose to go without.
+    beliefs
+        The keywords of each `Belief`. One that the present study does not allow stays here, set aside.
+    scenarios
+        The keywords of each `Scenario`.
+    pins
+        The charts for the report, each as what to draw rather than as a picture.
+    glue, settings
+        Keywords of `fuse`: how to use the glue, and how to run the sampler.
+    view
+        What the pages show. It never makes a result out of date.
+    """
+
+    reading: dict[str, dict[str, Any]] = field(default_factory=dict)
+    recipe: list[dict[str, Any]] = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    weights: dict[str, str] = field(default_factory=dict)
+    beliefs: list[dict[str, Any]] = field(default_factory=list)
+    scenarios: list[dict[str, Any]] = field(default_factory=list)
+    pins: list[dict[str, Any]] = field(default_factory=list)
+    glue: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    view: dict[str, Any] = field(default_factory=dict)
