@@ -48,7 +48,7 @@ class Belief:
     def describe(self) -> str:
         audience = f"those with {_answers(self.given)}" if self.given else "everyone"
         return (
-            f"{self.probability:.0%} of {audience} have {_answers(self.target)} "
+            f"{round(100 * self.probability, 1):g}% of {audience} have {_answers(self.target)} "
             f"(worth {self.respondents:,.0f} interviews)"
         )
 

@@ -3,9 +3,11 @@
 from fusion_core.ui import steps
 from fusion_core.ui.fuse import diagnostics, run, settings
 from fusion_core.ui.page import page
+from fusion_core.ui.what_if.suppose_kept import set_aside
 
 with page(steps.FUSE) as workspace:
     study = steps.require_study(workspace)
     run.show(workspace, study)
+    set_aside(workspace)
     settings.show(workspace)
     diagnostics.show(workspace)

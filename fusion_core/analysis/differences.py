@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fusion_core.analysis.tables import THIN_BASE, Answer, crosstab, every_answer
+from fusion_core.analysis.tables import THIN_BASE, Answer, crosstab, every_answer, with_beliefs
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
 
@@ -85,9 +85,7 @@ def compare(before: Fit, after: Fit, targets: Sequence[Answer], audiences: Seque
     table["noise"] = _NOISE_MULTIPLE * np.hypot(*errors)
     table["beyond_noise"] = table["difference"].abs() > table["noise"]
     table["identified"] = first["identified"] & second["identified"]
-    if before.study.beliefs or after.study.beliefs:
-        table["rests_on_belief"] = True
-    return table
+    return with_beliefs(table, after if after.study.beliefs else before)
 
 
 def largest_differences(differences: pd.DataFrame, count: int) -> pd.DataFrame:

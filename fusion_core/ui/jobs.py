@@ -1,10 +1,10 @@
 """Background jobs, on one queue for the whole server. Nothing here touches Streamlit."""
 
 import logging
-import queue
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Hashable
 from typing import Literal
 
 from fusion_core.errors import InputError
@@ -110,25 +110,36 @@ class Job:
 
 
 class JobQueue:
-    """Runs jobs one at a time, in order: each already uses every core, and the pages must stay responsive."""
+    """Runs jobs one at a time: each already uses every core, and the pages must stay responsive.
+
+    Owners take turns, so that one visitor's ten scenarios do not hold up another's first fit.
+    """
 
     def __init__(self) -> None:
-        self._waiting: queue.SimpleQueue[Job] = queue.SimpleQueue()
+        self._waiting: dict[Hashable, deque[Job]] = {}
         # A daemon thread, so that stopping the server does not wait for the queue to empty.
         self._worker = threading.Thread(target=self._serve, name="gluefuse-jobs", daemon=True)
-        self._lock = threading.Lock()
+        self._changed = threading.Condition()
 
-    def submit(self, job: Job) -> Job:
-        """Add a job to the end of the queue."""
-        with self._lock:
+    def submit(self, job: Job, owner: Hashable = None) -> Job:
+        """Add a job after its owner's others."""
+        with self._changed:
             if self._worker.ident is None:
                 self._worker.start()
-        self._waiting.put(job)
+            self._waiting.setdefault(owner, deque()).append(job)
+            self._changed.notify()
         return job
 
     def _serve(self) -> None:
         while True:
-            self._waiting.get().run()
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting)
+                owner, jobs = next(iter(self._waiting.items()))
+            jobs.popleft().run()
+            with self._changed:
+                del self._waiting[owner]
+                if jobs:
+                    self._waiting[owner] = jobs
 
 
 QUEUE = JobQueue()

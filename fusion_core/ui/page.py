@@ -10,7 +10,7 @@ from fusion_core.model.warmup import start_warmup
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.jobs import friendly_error
 from fusion_core.ui.progress import job_progress
-from fusion_core.ui.session import current_workspace, remember_browser
+from fusion_core.ui.session import current_desk, remember_browser
 from fusion_core.ui.steps import HOME, STEPS, TOOLS, Step, TooEarlyError
 from fusion_core.ui.workspace import Workspace
 
@@ -69,10 +69,16 @@ def page(step: Step) -> Iterator[Workspace]:
     st.set_page_config(f"{step.title} · gluefuse", page_icon=_ICON, layout="wide", initial_sidebar_state=256)
     st.html(Path(__file__).with_name("style.css"))
     start_warmup()
-    workspace = current_workspace()
+    desk = current_desk()
+    workspace = desk.workspace
     with st.sidebar, guarded():
         _sidebar(workspace)
+        if desk.problem:
+            st.warning(desk.problem)
     if step is not HOME:
         st.title(step.title, anchor=False)
-    with guarded():
-        yield workspace
+    try:
+        with guarded():
+            yield workspace
+    finally:  # a rerun or a page switch also leaves by an exception
+        desk.save()

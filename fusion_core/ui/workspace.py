@@ -25,7 +25,7 @@ T = TypeVar("T")
 SLOTS = {"d1": "first survey (D1)", "d2": "second survey (D2)", "glue": "glue"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Result:
     """What a job made, and the fingerprint of the inputs that it was made from."""
 
@@ -46,7 +46,14 @@ class Workspace:
         self.results: dict[str, Result] = {}
         self.jobs: dict[str, Job] = {}
         self.demo: str | None = None
+        self.on_result: Callable[[], None] = lambda: None
         self._derived: dict[str, tuple[Hashable, object]] = {}
+
+    def become(self, other: "Workspace") -> None:
+        """Stop every job, and take on another workspace's files, choices and results."""
+        self.cancel_jobs()
+        self.uploads, self.choices, self.results, self.demo = other.uploads, other.choices, other.results, other.demo
+        self.jobs, self._derived = {}, other._derived
 
     def derive(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
         """Compute a value once for as long as ``inputs`` stay the same. One value is kept under each name."""
@@ -89,9 +96,9 @@ class Workspace:
 
     def load_demo(self, key: str) -> None:
         """Replace the files, choices and results with a demo's files."""
-        self.cancel_jobs()
+        self.become(Workspace())
         self.uploads = {slot: Upload(name, content) for slot, (name, content) in DEMOS[key].files().items()}
-        self.choices, self.results, self.jobs, self.demo = Choices(), {}, {}, key
+        self.demo = key
 
     @property
     def has_surveys(self) -> bool:
@@ -267,18 +274,19 @@ class Workspace:
 
     def start(self, name: str, label: str, work: Callable[[Progress], object]) -> Job:
         """Queue work in place of any job of this name. The earlier result stays until the new one is ready."""
-        # A demo replaces the dict of results, so work that it overtakes lands in the discarded one.
+        # A demo or project replaces the dict of results, so work that it overtakes lands in the discarded one.
         fingerprint, results = self.fingerprint(), self.results
 
         def keep(progress: Progress) -> object:
             value = work(progress)
             progress(1.0)
             results[name] = Result(value, fingerprint)
+            self.on_result()
             return value
 
         if name in self.jobs:
             self.jobs[name].cancel()
-        self.jobs[name] = QUEUE.submit(Job(label, keep))
+        self.jobs[name] = QUEUE.submit(Job(label, keep), owner=id(self))
         return self.jobs[name]
 
     def active_jobs(self) -> list[Job]:

@@ -32,7 +32,7 @@ class Server:
             self.process = subprocess.Popen(
                 [*command, "--server.headless=true"],
                 cwd=ROOT,
-                env=os.environ | {"XDG_DATA_HOME": str(self.folder)},
+                env=os.environ | {"GLUEFUSE_DATA": str(self.folder)},
                 stdout=log,
                 stderr=log,
             )

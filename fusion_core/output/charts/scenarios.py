@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, estimate_hover, hover_label, label_axis
+from fusion_core.output.charts.beliefs import marked
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED, styled
 
@@ -69,7 +70,7 @@ def difference_heatmap(table: pd.DataFrame, before: str, after: str) -> go.Figur
     styled(figure, (100 if len(audiences) <= MOST_UPRIGHT else 200) + max(150, 38 * len(targets)))
     figure.update_xaxes(**column_axis(audiences, len(audiences), side="top"))
     figure.update_yaxes(**label_axis(targets, 32), autorange="reversed", ticklabelstandoff=8)
-    return figure
+    return marked(figure, table)
 
 
 def scenario_intervals(table: pd.DataFrame) -> go.Figure:
@@ -107,4 +108,4 @@ def scenario_intervals(table: pd.DataFrame) -> go.Figure:
     figure.update_annotations(font={"size": 14})
     figure.update_xaxes(tickformat=".0%", nticks=6, tickangle=0)
     figure.update_yaxes(**label_axis(fits, 30), range=[len(fits) - 0.5, -0.5], ticklabelstandoff=8)
-    return figure
+    return marked(figure, table)

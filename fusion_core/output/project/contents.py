@@ -12,7 +12,6 @@ from fusion_core.surveys.upload import Upload
 
 FORMAT, FORMAT_VERSION = "gluefuse project", 1
 MANIFEST = "project.json"
-MAIN_FIT = "main"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +22,11 @@ class Project:
     choices: dict[str, Any] = field(default_factory=dict)
     fits: dict[str, Fit] = field(default_factory=dict)
     dashboard: dict[str, Any] = field(default_factory=dict)  # which results were current, and the like
+
+    @property
+    def main(self) -> str:
+        """The name of the fit that Results showed."""
+        return str(self.dashboard.get("main_fit", "main"))
 
 
 def write_manifest(project: Project, parts: PartWriter) -> bytes:
@@ -40,7 +44,7 @@ def write_manifest(project: Project, parts: PartWriter) -> bytes:
         "fits": {name: fit_record(fit, parts) for name, fit in project.fits.items()},
         "dashboard": project.dashboard,
     }
-    return json.dumps(manifest, indent=1).encode()
+    return json.dumps(manifest).encode()
 
 
 class NewerFormatError(InputError):

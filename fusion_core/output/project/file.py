@@ -10,7 +10,6 @@ from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.project.contents import (
-    MAIN_FIT,
     MANIFEST,
     NewerFormatError,
     Project,
@@ -59,7 +58,7 @@ def open_project(source: Source, name: str | None = None) -> Project:
 def save_fit(fit: Fit, destination: Destination) -> None:
     """Save a fit, along with the rest of the project that it was loaded from, if any."""
     origin = fit.origin if isinstance(fit.origin, Project) else Project()
-    save_project(replace(origin, fits=origin.fits | {MAIN_FIT: fit}), destination)
+    save_project(replace(origin, fits=origin.fits | {origin.main: fit}), destination)
 
 
 def load(source: Source) -> Fit:
@@ -76,6 +75,6 @@ def load(source: Source) -> Fit:
         If the file is damaged, comes from a newer release, or was saved before any fit.
     """
     project = open_project(source)
-    if MAIN_FIT not in project.fits:
+    if project.main not in project.fits:
         raise InputError("This project was saved before any fit. Open it in the dashboard, or use `gluefuse run`.")
-    return replace(project.fits[MAIN_FIT], origin=project)
+    return replace(project.fits[project.main], origin=project)

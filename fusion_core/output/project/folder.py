@@ -42,6 +42,11 @@ class ProjectFolder:
             if path.name not in needed:
                 path.unlink()
 
+    def touch(self) -> None:
+        """Mark the folder as used just now."""
+        if self.exists:
+            self.path.touch()
+
     def open(self) -> Project:
         parts = PartReader(lambda name: (self.path / name).read_bytes())
         return read_manifest((self.path / MANIFEST).read_bytes(), parts, "your saved work")

@@ -34,7 +34,7 @@ def _summary(workspace: Workspace, study: Study) -> str:
     if fusion is None:
         return f"Ready to fuse {size}."
     if not workspace.is_current(MAIN):
-        return "The files, roles or settings have changed, so the last run is out of date. Fuse again to update it."
+        return "The files, roles, beliefs or settings have changed, so the last run is out of date. Fuse again."
     return f"Fused {size} in {duration(fusion.fit.seconds)}."
 
 
