@@ -104,6 +104,10 @@ class Estimates:
         columns |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
         return pd.DataFrame(columns | self._belief_flag(lower.size))
 
+    def bases(self, given: list[int], targets: list[int]) -> tuple[np.ndarray, np.ndarray]:
+        """The `base` and `glue_base` of each cell of the questions given."""
+        return self._base(given), self._glue_base(given, targets)
+
     def _belief_flag(self, rows: int) -> dict[str, np.ndarray]:
         """Every row is flagged, since a belief moves related questions too."""
         return {"rests_on_belief": np.full(rows, True)} if self.study.beliefs else {}

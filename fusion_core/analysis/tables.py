@@ -41,10 +41,15 @@ def answer_labels(study: Study) -> dict[Answer, str]:
     return {(name, level): f"{labels[name]}: {level}" for name, level in every_answer(study, labels)}
 
 
+def is_negative(answer: str) -> bool:
+    """Whether an answer reads as a "no"."""
+    return _NEGATIVE.match(answer) is not None
+
+
 def _featured_answer(study: Study, question: str) -> str:
     """The answer that a reader most likely wants: the end of the scale away from a "no", else the commonest."""
     levels = study.question(question).levels
-    positive = [level for level in levels if not _NEGATIVE.match(level)]
+    positive = [level for level in levels if not is_negative(level)]
     if 0 < len(positive) < len(levels):
         return positive[-1] if positive[-1] == levels[-1] else positive[0]
     return levels[int(np.argmax(study.shares(question)))]
