@@ -1,13 +1,22 @@
 """The completed respondent files."""
 
+import io
+
 import streamlit as st
 
-from fusion_core.output.csv_files import to_csv_archive
+from fusion_core.fusion import Fit
+from fusion_core.output.respondents import file_stem, write_respondent_archive
 from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.widgets import bound, lead
 from fusion_core.ui.workspace import Workspace
 
 _MOST_FILES = 50
+
+
+def _archive(fit: Fit, count: int) -> bytes:
+    buffer = io.BytesIO()
+    write_respondent_archive(fit, buffer, kind="csv", imputations=count)
+    return buffer.getvalue()
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
@@ -25,10 +34,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
             icon=":material/warning:",
         )
     if study.d1.weight_column or study.d2.weight_column:
-        st.info("The rows are unweighted and in your files' order: apply your survey weights when you tabulate them.")
-    stem = "completed_with_beliefs" if study.beliefs else "completed"
-    flag = {"rests_on_belief": True} if study.beliefs else {}
-    if flag:
+        st.info("Weight the rows by the column `fused_weight` when you tabulate them. Your own weights are there too.")
+    if study.beliefs:
         st.caption("The filled-in answers rest on your beliefs. Each file says so in its name and in a last column.")
     most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -36,8 +43,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         st.number_input("Number of files", 1, most, width=180, **bound(view, "completed files", wanted))
         st.download_button(
             "Download the completed files (CSV, zipped)",
-            lambda: to_csv_archive((file.assign(**flag) for file in fit.iter_completed(wanted)), stem),
-            f"{stem}.zip",
+            lambda: _archive(fit, wanted),
+            f"{file_stem(fit)}.zip",
             "application/zip",
             on_click="ignore",
             type="primary",

@@ -1,0 +1,135 @@
+"""The account of a fit that travels with its results, in the workbook and the report."""
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.tables import THIN_BASE
+from fusion_core.coded import effective_size
+from fusion_core.fusion import Fit
+from fusion_core.output.text import counted
+from fusion_core.study import Sample
+
+_CREDIT = (
+    "The model is that of Fosdick, DeYoreo and Reiter, “Categorical Data Fusion Using Auxiliary Information”. "
+    "Each person belongs to one of several hidden classes, and within a class the answers are independent."
+)
+_METHODS = {
+    "bagged": "It was fitted many times, each time on a resample of the respondents, and the runs were pooled. "
+    "That departs from the paper, so that the intervals hold up on real surveys.",
+    "paper": "It was fitted with the paper's own priors and sampler. On real surveys that method's intervals are "
+    "often too narrow.",
+}
+_GLUE_USES = {
+    "append": "The glue's respondents were added to the surveys as they are. This assumes that they are a fair sample "
+    "of the same population.",
+    "rake": "The glue was reweighted to match the surveys' totals. This assumes that the strength of its links (its "
+    "odds ratios) holds in the population, though its mix of people may not.",
+    "ignore": "No glue was used. Links between the two surveys assume that whatever explains each survey's own answers "
+    "also explains the link, which the data cannot test.",
+}
+
+
+def methods_note(fit: Fit) -> list[tuple[str, str]]:
+    """Headings, each with plain text that may hold line breaks. It quotes users' text, so escape it for display."""
+    sections = {
+        "Files": _files(fit),
+        "Weights": _weights(fit),
+        "Questions": _roles(fit),
+        "The glue": [_glue(fit)],
+        "Beliefs": _beliefs(fit),
+        "Notes": _notes(fit),
+        "Reading the figures": _reading(fit),
+        "Method": [f"{_CREDIT} {_METHODS[fit.settings.method]} Skipped answers are taken to be missing at random."],
+        "Settings": _settings(fit),
+    }
+    return [(heading, "\n".join(lines)) for heading, lines in sections.items() if lines]
+
+
+def _used(fit: Fit) -> list[Sample]:
+    return fit.study.samples[: 2 if fit.settings.glue == "ignore" else 3]
+
+
+def _files(fit: Fit) -> list[str]:
+    lines = []
+    for part, sample in zip(("First survey", "Second survey", "Glue"), fit.study.samples, strict=False):
+        remark = "" if sample in _used(fit) else ", not used"
+        if left_out := int((sample.weights == 0).sum()):
+            remark += f", {left_out:,} of them left out by a weight of 0"
+        lines.append(f"{part}: {sample.name}, {counted(len(sample), 'respondent')}{remark}.")
+    return [*lines, "The two surveys asked different people, and are taken to describe the same population."]
+
+
+def _weights(fit: Fit) -> list[str]:
+    if not any(sample.weight_column for sample in _used(fit)):
+        return ["No survey weights were used."]
+    if fit.settings.method == "paper":
+        return ["The files have survey weights, which the paper's method cannot use. The results are unweighted."]
+    return [
+        f"{sample.name} is weighted by “{sample.weight_column}”, for an effective size of "
+        f"{effective_size(sample.weights):,.0f}."
+        if sample.weight_column
+        else f"{sample.name} is unweighted."
+        for sample in _used(fit)
+    ]
+
+
+def _roles(fit: Fit) -> list[str]:
+    study, labels = fit.study, question_labels(fit.study)
+    roles = (
+        ("Shared by both surveys (A)", study.shared),
+        (f"From {study.d1.name} (B)", study.only_d1),
+        (f"From {study.d2.name} (B′)", study.only_d2),
+    )
+    return [f"{role}: {'; '.join(labels[name] for name in names)}" for role, names in roles]
+
+
+def _glue(fit: Fit) -> str:
+    settings, first, second = fit.settings, fit.study.d1.name, fit.study.d2.name
+    if settings.glue != "construct":
+        return _GLUE_USES[settings.glue]
+    learnt = {
+        "d1_given_d2": f"how the answers of {first} depend on those of {second}",
+        "d2_given_d1": f"how the answers of {second} depend on those of {first}",
+    }.get(settings.construct_from or "both", "how each survey's answers depend on the other's")
+    size = f" It gave {counted(settings.glue_size, 'record')}." if settings.glue_size else ""
+    return (
+        f"The glue was used to learn {learnt}, and that pattern was applied to the surveys' own respondents "
+        f"(constructed glue).{size} This assumes that the pattern holds in the population, though the glue's mix of "
+        "people may not."
+    )
+
+
+def _beliefs(fit: Fit) -> list[str]:
+    if not fit.study.beliefs:
+        return []
+    supposed = [f"Supposed: {belief.describe()}." for belief in fit.study.beliefs]
+    return ["These results rest on what was supposed, not only on data.", *supposed, *fit.study.belief_notes]
+
+
+def _notes(fit: Fit) -> list[str]:
+    notes = dict.fromkeys([*fit.notes, *fit.study.notes])
+    return [note for note in notes if not any(belief.describe() in note for belief in fit.study.beliefs)]
+
+
+def _reading(fit: Fit) -> list[str]:
+    lines = [
+        "A figure that crosses the two surveys is a model's estimate, not a count. Its 95% interval allows for "
+        "sampling and for the fusion, but not for a biased survey or a wrong assumption about the glue.",
+        "Estimated lifts tend to be somewhat smaller than the true ones, more so with little glue.",
+        f"Bases count real respondents, never filled-in rows. One of under {THIN_BASE} is thin: treat its figures as "
+        "a rough guide.",
+    ]
+    if not fit.estimates.linked(range(len(fit.study.questions))):
+        lines.append(
+            "Where no glue links two questions, the estimate rests on an assumption, and an interval would be falsely "
+            "narrow. Read the bounds (Fréchet bounds): any value between them fits the two surveys equally well."
+        )
+    return lines
+
+
+def _settings(fit: Fit) -> list[str]:
+    settings = fit.settings
+    return [
+        f"Method “{settings.method}”, glue “{settings.glue}”, {settings.classes} classes, "
+        f"{counted(settings.chains, 'chain')}. Each chain: burn-in {settings.burn_in:,}, "
+        f"draws {settings.draws:,}, thin {settings.thin:,}.",
+        f"Seed {settings.seed}. Made with gluefuse {fit.version}.",
+    ]

@@ -1,0 +1,150 @@
+"""The columns of the fused respondent file, whatever its format."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fusion_core.fusion import Fit
+from fusion_core.roles import Columns, looks_like_weight
+from fusion_core.study import Sample, Study
+from fusion_core.surveys.columns import is_identifier_name
+from fusion_core.surveys.labels import spelling_key
+from fusion_core.weights import read_weights
+
+_CELLS_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column's name and description. With `labels`, its values are positions among them."""
+
+    name: str
+    wording: str
+    values: pa.Array | None = None  # None where they differ between imputations
+    labels: list[str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class RespondentTable:
+    """All that the imputations have in common, so that each costs only its answer codes."""
+
+    number: Column
+    before: list[Column]
+    answers: list[Column]
+    after: list[Column]
+
+    @property
+    def columns(self) -> list[Column]:
+        return [self.number, *self.before, *self.answers, *self.after]
+
+    def with_text(self, rewrite: Callable[[str], str]) -> "RespondentTable":
+        """A copy with every name, label and text value rewritten."""
+
+        def rewritten(column: Column) -> Column:
+            values = column.values
+            if values is not None and pa.types.is_string(values.type):
+                values = pa.array([text and rewrite(text) for text in values.to_pylist()], pa.string())
+            labels = column.labels and [rewrite(label) for label in column.labels]
+            return replace(column, name=rewrite(column.name), values=values, labels=labels)
+
+        groups = ([rewritten(column) for column in group] for group in (self.before, self.answers, self.after))
+        return RespondentTable(self.number, *groups)
+
+    def batches(self, number: int, codes: np.ndarray) -> Iterator[list[pa.Array]]:
+        """One imputation, some rows at a time, as an array per column. A negative code is missing."""
+        at_once = max(1, _CELLS_AT_ONCE // len(self.columns))
+        for start in range(0, len(codes), at_once):
+            part = np.ascontiguousarray(codes[start : start + at_once].T)
+            rows = part.shape[1]
+            varying = iter([pa.array(np.full(rows, number, np.int32)), *(pa.array(c, mask=c < 0) for c in part)])
+            yield [next(varying) if c.values is None else c.values.slice(start, rows) for c in self.columns]
+
+
+def observed_codes(study: Study) -> np.ndarray:
+    """The two surveys' answers before any is filled in, as [rows, questions]."""
+    return np.concatenate([study.d1.answers, study.d2.answers])
+
+
+def respondent_table(fit: Fit, all_columns: bool = False) -> RespondentTable:
+    """Lay out a fit's respondent file. The surveys' own columns keep their names, and added ones give way."""
+    study, sizes = fit.study, [len(fit.study.d1), len(fit.study.d2)]
+    answers = [Column(question.name, question.wording, labels=question.levels) for question in study.questions]
+    taken = {column.name.casefold() for column in answers}
+
+    def added(name: str, wording: str, values: object = None, labels: list[str] | None = None) -> Column:
+        while name.casefold() in taken:
+            name += "_"
+        taken.add(name.casefold())
+        return Column(name, wording, values if values is None else pa.array(values), labels)
+
+    carried = [added(*column) for column in _carried(study, all_columns)]
+    files = [study.d1.name, study.d2.name]
+    if files[0] == files[1]:
+        files = [f"{files[0]} (D1)", f"{files[1]} (D2)"]
+    before = [
+        added("source", "The survey that this respondent answered", np.repeat(np.int8([0, 1]), sizes), files),
+        added("source_row", "Row in that survey, from 1", np.concatenate([np.arange(size) + 1 for size in sizes])),
+        *carried,
+    ]
+    if study.d1.weight_column or study.d2.weight_column:
+        pooled = np.concatenate([study.d1.weights, study.d2.weights])
+        before.append(added("fused_weight", "Weight for both surveys together", pooled))
+    after = [
+        added(f"{question.name}_imputed", f"Imputed (1) or observed (0): {question.wording}", (codes < 0).view(np.int8))
+        for question, codes in zip(study.questions, observed_codes(study).T, strict=True)
+    ]
+    if study.beliefs:
+        after.append(added("rests_on_belief", "Imputed answers rest on beliefs", np.ones(sum(sizes), np.int8)))
+    return RespondentTable(added("imputation", "Imputation number"), before, answers, after)
+
+
+def _carried(study: Study, all_columns: bool) -> Iterator[tuple[str, str, pa.Array]]:
+    """The name, wording and values of each unmodelled column that is kept. One that both surveys have stays one."""
+    samples = study.d1, study.d2
+    modelled = {spelling_key(question.name) for question in study.questions}
+    found: dict[tuple[str, int], dict[int, str]] = {}  # (spelling, repeat within a file) -> survey -> column
+    wanted = set()
+    for side, (sample, own) in enumerate(zip(samples, (study.only_d1, study.only_d2), strict=True)):
+        columns = Columns(sample.survey)
+        used = {columns.find(name) for name in (*study.shared, *own)}
+        names = sample.survey.data.columns
+        for name in names[~names.duplicated(keep=False)]:
+            if name in used:
+                continue
+            key = spelling_key(name), 0
+            while side in found.get(key, {}):
+                key = key[0], key[1] + 1
+            found.setdefault(key, {})[side] = name
+            # Answers to a question that was modelled from the other survey alone are observed, and so are kept.
+            if all_columns or key[0] in modelled or _is_always_kept(sample, name):
+                wanted.add(key)
+    for key, sides in found.items():
+        if key in wanted:
+            side, name = next(iter(sides.items()))
+            numeric = all(column == samples[at].weight_column for at, column in sides.items())
+            parts = [_values(sample, sides.get(at), numeric) for at, sample in enumerate(samples)]
+            wording = samples[side].survey.wording.get(name) or name
+            yield f"{name}_observed" if key[0] in modelled else name, wording, pa.concat_arrays(parts)
+
+
+def _is_always_kept(sample: Sample, name: str) -> bool:
+    return (
+        name == sample.weight_column
+        or is_identifier_name(name)
+        or "identifier" in sample.survey.unused.get(name, "")
+        or looks_like_weight(sample.survey.data[name])
+    )
+
+
+def _values(sample: Sample, name: str | None, is_weight: bool) -> pa.Array:
+    if name is None:
+        return pa.nulls(len(sample), pa.float64() if is_weight else pa.string())
+    if is_weight:
+        return pa.array(read_weights(sample.survey, name))
+    column = sample.survey.data[name]
+    if pd.api.types.is_float_dtype(column):
+        column = column.convert_dtypes()  # a blank makes whole numbers floats: 17 must not become "17.0"
+    return pa.array(column.astype("string").to_numpy(object, na_value=None), pa.string())
