@@ -20,6 +20,7 @@ ChainTask = Callable[[Progress], Posterior]
 # docs/method.md gives the reason for each of these figures.
 _LEFT_OUT = 0.3
 _MOST_GLUE_BOOST = 2.0
+_SURVEYS_PER_GLUE, _SURVEYS_ALWAYS_KEPT = 20, 10_000
 _WARM_UP_SURVEYS = 0.5  # as a share of the glue's records
 _FEWEST_TO_RESAMPLE = 20
 # For the model of the glue alone, and the pilot that beliefs are built on.
@@ -60,12 +61,15 @@ def _bagged_chain(everyone: Coded, margins: np.ndarray, settings: Settings, numb
     survey_size = sum(rows.weights.sum() for rows in surveys)
     boost = 1.0 if coded.glue is None else np.clip(survey_size / 2 / coded.glue.weights.sum(), 1, _MOST_GLUE_BOOST)
     links = _glue_records(coded, settings, boost, rng, part_of(report, 0, 0))
-    records = [*(as_records(rows, rng) for rows in surveys), *links]
+    # Far larger surveys would take the classes for their own links, so each chain gets a different part of them.
+    most = (
+        survey_size if coded.glue is None else max(_SURVEYS_PER_GLUE * coded.glue.weights.sum(), _SURVEYS_ALWAYS_KEPT)
+    )
+    records = [*_thinned(surveys, most, rng), *links]
     chain = Chain(coded.levels, settings.schedule, rng, report, margins)
     if links:
         # Classes that form around the glue first carry its links; classes formed by the surveys take them up slowly.
-        share = min(1.0, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links) / survey_size)
-        few = [as_records(rows.reweighted(rows.weights * share), rng) for rows in surveys]
+        few = _thinned(surveys, _WARM_UP_SURVEYS * sum(part.counts.sum() for part in links), rng)
         chain.advance([*links, *few], settings.burn_in // 3)
     if coded.beliefs:
         chain.advance(records, max(2, settings.burn_in // 2))
@@ -73,6 +77,16 @@ def _bagged_chain(everyone: Coded, margins: np.ndarray, settings: Settings, numb
         scale = _MOST_GLUE_BOOST if links else 1 - _LEFT_OUT
         records += belief_records(coded, chain.current(), rng, scale, _LEFT_OUT / (1 - _LEFT_OUT))
     return chain.finish(records)
+
+
+def _thinned(surveys: tuple[Rows, Rows], most: float, rng: np.random.Generator) -> list[Records]:
+    """At most this many records from the two surveys. A small survey is not thinned for the other's size."""
+    sizes = [rows.weights.sum() for rows in surveys]
+    each = max(most / 2, most - min(sizes))
+    return [
+        as_records(rows.reweighted(rows.weights * min(1, each / n)), rng)
+        for rows, n in zip(surveys, sizes, strict=True)
+    ]
 
 
 def resample(rows: Rows, chain: int, chains: int, shared_rng: np.random.Generator) -> np.ndarray:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fusion_core as fc
-from fusion_core.chains import resample
+from fusion_core.chains import _thinned, resample
 from fusion_core.coded import Rows
 from tests import planted
 
@@ -12,6 +12,14 @@ def test_every_respondent_is_left_out_equally_often_and_chains_differ():
     kept = np.array([resample(rows, chain, 40, np.random.default_rng(0)) for chain in range(40)])
     assert (kept.sum(axis=0) == 28).all()
     assert np.abs(np.corrcoef(kept) - np.eye(40)).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("sizes", "kept"), [((300, 400), [300, 400]), ((200, 9000), [200, 800]), ((5000, 9000), [500, 500])]
+)
+def test_huge_surveys_are_thinned_but_never_a_small_one_beside_them(sizes, kept):
+    surveys = tuple(Rows(np.zeros((size, 1), np.int8), np.ones(size)) for size in sizes)
+    assert [part.counts.sum() for part in _thinned(surveys, 1000, np.random.default_rng(0))] == kept
 
 
 def test_intervals_hold_the_truth_without_being_idle():
