@@ -131,6 +131,27 @@ class Fit:
 
         save_fit(self, destination)
 
+    def to_excel(
+        self,
+        destination: str | os.PathLike[str] | IO[bytes],
+        *,
+        rows: Sequence[str] | None = None,
+        columns: Sequence[str] | None = None,
+        population: float | None = None,
+    ) -> None:
+        """Write a workbook of formatted crosstabs, the top findings and a methods note.
+
+        Parameters
+        ----------
+        rows, columns
+            The questions down the side and across the top: by default D1's own and D2's own.
+        population
+            How many people the surveys stand for. It adds projected thousands.
+        """
+        from fusion_core.output.workbook import write_workbook
+
+        write_workbook(self, destination, rows=rows, columns=columns, population=population)
+
     def _complete(self, draw: int) -> np.ndarray:
         rng = np.random.default_rng([self.settings.seed, draw])
         everything = range(len(self.study.questions))
