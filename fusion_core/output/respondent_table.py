@@ -1,7 +1,7 @@
 """The columns of the fused respondent file, whatever its format."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -34,28 +34,15 @@ class RespondentTable:
     number: Column
     before: list[Column]
     answers: list[Column]
-    after: list[Column]
+    after: list[Column]  # flags of 0 or 1
 
     @property
     def columns(self) -> list[Column]:
         return [self.number, *self.before, *self.answers, *self.after]
 
-    def with_text(self, rewrite: Callable[[str], str]) -> "RespondentTable":
-        """A copy with every name, label and text value rewritten."""
-
-        def rewritten(column: Column) -> Column:
-            values = column.values
-            if values is not None and pa.types.is_string(values.type):
-                values = pa.array([text and rewrite(text) for text in values.to_pylist()], pa.string())
-            labels = column.labels and [rewrite(label) for label in column.labels]
-            return replace(column, name=rewrite(column.name), values=values, labels=labels)
-
-        groups = ([rewritten(column) for column in group] for group in (self.before, self.answers, self.after))
-        return RespondentTable(self.number, *groups)
-
-    def batches(self, number: int, codes: np.ndarray) -> Iterator[list[pa.Array]]:
+    def batches(self, number: int, codes: np.ndarray, most_rows: int = _CELLS_AT_ONCE) -> Iterator[list[pa.Array]]:
         """One imputation, some rows at a time, as an array per column. A negative code is missing."""
-        at_once = max(1, _CELLS_AT_ONCE // len(self.columns))
+        at_once = max(1, min(most_rows, _CELLS_AT_ONCE // len(self.columns)))
         for start in range(0, len(codes), at_once):
             part = np.ascontiguousarray(codes[start : start + at_once].T)
             rows = part.shape[1]

@@ -1,16 +1,14 @@
 """Write the fused respondent file, one imputation in memory at a time."""
 
-import codecs
 import os
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
 import pyarrow.parquet
 
 from fusion_core.errors import InputError, listed
@@ -18,13 +16,14 @@ from fusion_core.fusion import Fit
 from fusion_core.model.running import Progress
 from fusion_core.output import spss_files
 from fusion_core.output.atomic import Destination, writing
+from fusion_core.output.respondent_csv import CsvWriter
 from fusion_core.output.respondent_table import RespondentTable, observed_codes, respondent_table
-from fusion_core.output.text import as_cell
 
 EXTENSIONS = {"csv": "csv", "parquet": "parquet", "spss": "sav"}
 """Each kind of file, and how its name ends."""
 
 Imputation = tuple[int, np.ndarray]
+Writer = Callable[[Iterable[Imputation], IO[bytes]], None]
 
 
 def write_respondents(
@@ -50,11 +49,11 @@ def write_respondents(
     """
     files: Iterable[Imputation] = _imputations(fit, imputations, progress)
     with_original = kind == "spss" and imputations > 1
-    table = _table(fit, kind, all_columns, imputations + with_original)
+    write = _writer(fit, kind, all_columns, imputations + with_original)
     if with_original:
         files = chain([(0, observed_codes(fit.study))], files)
     with writing(destination) as file:
-        _write(table, files, kind, file)
+        write(files, file)
 
 
 def write_respondent_files(
@@ -67,7 +66,7 @@ def write_respondent_files(
     all_columns: bool = False,
 ) -> list[Path]:
     """Like `write_respondents`, with a file for each imputation. Makes the folder, and returns the files' paths."""
-    files, table = _imputations(fit, imputations, progress), _table(fit, kind, all_columns, 1)
+    files, write = _imputations(fit, imputations, progress), _writer(fit, kind, all_columns, 1)
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -75,7 +74,7 @@ def write_respondent_files(
     paths = [Path(folder) / name for name in _file_names(fit, kind, imputations)]
     for path, imputation in zip(paths, files, strict=True):
         with writing(path) as file:
-            _write(table, [imputation], kind, file)
+            write([imputation], file)
     return paths
 
 
@@ -83,11 +82,11 @@ def write_respondent_archive(
     fit: Fit, destination: Destination, *, kind: str, imputations: int, all_columns: bool = False
 ) -> None:
     """The files of `write_respondent_files` in one ZIP archive."""
-    files, table = _imputations(fit, imputations, None), _table(fit, kind, all_columns, 1)
+    files, write = _imputations(fit, imputations, None), _writer(fit, kind, all_columns, 1)
     with writing(destination) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, imputation in zip(_file_names(fit, kind, imputations), files, strict=True):
             with archive.open(name, "w", force_zip64=True) as member:
-                _write(table, [imputation], kind, member)
+                write([imputation], member)
 
 
 def file_stem(fit: Fit) -> str:
@@ -112,29 +111,24 @@ def _imputations(fit: Fit, count: int, progress: Progress | None) -> Iterator[Im
     return numbered()
 
 
-def _table(fit: Fit, kind: str, all_columns: bool, copies: int) -> RespondentTable:
+def _writer(fit: Fit, kind: str, all_columns: bool, copies: int) -> Writer:
+    """What writes files of `copies` imputations each."""
     if kind not in EXTENSIONS:
         raise InputError(f"A respondent file cannot be of kind {kind!r}. Choose from {listed(EXTENSIONS)}.")
     table = respondent_table(fit, all_columns)
+    if kind == "csv":
+        return CsvWriter(table).write
     if kind == "spss":
         spss_files.refuse_oversized(table, copies * (len(fit.study.d1) + len(fit.study.d2)))
-    return table.with_text(as_cell) if kind == "csv" else table
+    write = spss_files.write_spss if kind == "spss" else _write_parquet
+    return lambda files, file: write(table, (batch for each in files for batch in table.batches(*each)), file)
 
 
-def _write(table: RespondentTable, files: Iterable[Imputation], kind: str, file: IO[bytes]) -> None:
-    batches = (arrays for number, codes in files for arrays in table.batches(number, codes))
-    if kind == "spss":
-        spss_files.write_spss(table, batches, file)
-        return
+def _write_parquet(table: RespondentTable, batches: Iterable[list[pa.Array]], file: IO[bytes]) -> None:
     records = _labelled(table, batches)
     first = next(records)
-    if kind == "csv":
-        file.write(codecs.BOM_UTF8)  # tells Excel the encoding
-        writer = pyarrow.csv.CSVWriter(file, first.schema, write_options=pyarrow.csv.WriteOptions(eol="\r\n"))
-    else:
-        repeating = [column.name for column in (table.number, *table.before[:1], *table.answers, *table.after)]
-        writer = pyarrow.parquet.ParquetWriter(file, first.schema, use_dictionary=repeating, write_statistics=False)
-    with writer:
+    repeating = [column.name for column in (table.number, *table.before[:1], *table.answers, *table.after)]
+    with pyarrow.parquet.ParquetWriter(file, first.schema, use_dictionary=repeating, write_statistics=False) as writer:
         for batch in chain([first], records):
             writer.write_batch(batch)
 

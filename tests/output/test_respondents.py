@@ -64,6 +64,16 @@ def test_csv_keeps_formulas_as_text_and_numbers_as_they_are(fit):
     assert file["wt"][SIZE - 1] == "1234.56789012"
 
 
+def test_csv_reads_back_as_the_parquet_file_does(monkeypatch):
+    monkeypatch.setattr(respondent_table, "_CELLS_AT_ONCE", 1000)
+    texts = ['5" tall', "a,b", "two\nlines", "é;ü", "plain"]
+    d1, d2, _ = planted.files(size=50)
+    d1 = d1.assign(**{f'"q", {n}': np.roll(texts * 10, n) for n in range(9)}, id=[*texts * 9, *[None] * 5])
+    fit = fc.fuse(fc.Study(d1, d2, only_d1=list(d1)[2:-1]), **planted.QUICK)
+    as_csv = pd.read_csv(written(fit, kind="csv", imputations=2), dtype=str)
+    pd.testing.assert_frame_equal(as_csv, pd.read_parquet(written(fit, kind="parquet", imputations=2)).astype("str"))
+
+
 def test_spss_is_labelled_and_starts_with_the_observed_data(fit, tmp_path):
     write_respondents(fit, tmp_path / "a.sav", kind="spss", imputations=2)
     data, meta = pyreadstat.read_sav(tmp_path / "a.sav")
