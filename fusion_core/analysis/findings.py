@@ -21,23 +21,8 @@ from fusion_core.study import Sample
 
 FALSE_DISCOVERY_RATE = 0.05
 _COLUMNS = [
-    "sentence",
-    "target",
-    "target_answer",
-    "audience",
-    "audience_answer",
-    "target_label",
-    "audience_label",
-    "estimate",
-    "lower",
-    "upper",
-    "overall",
-    "index",
-    "index_lower",
-    "index_upper",
-    "base",
-    "glue_base",
-    "p_value",
+    *("sentence", "target", "target_answer", "audience", "audience_answer", "target_label", "audience_label"),
+    *("estimate", "lower", "upper", "overall", "index", "index_lower", "index_upper", "base", "glue_base", "p_value"),
 ]
 
 

@@ -46,7 +46,7 @@ def is_negative(answer: str) -> bool:
     return _NEGATIVE.match(answer) is not None
 
 
-def _featured_answer(study: Study, question: str) -> str:
+def featured_answer(study: Study, question: str) -> str:
     """The answer that a reader most likely wants: the end of the scale away from a "no", else the commonest."""
     levels = study.question(question).levels
     positive = [level for level in levels if not is_negative(level)]
@@ -57,7 +57,7 @@ def _featured_answer(study: Study, question: str) -> str:
 
 def opening_answers(study: Study, questions: Sequence[str]) -> list[Answer]:
     """The answers to show before the user chooses: one of each pair, and all of a longer list if there is room."""
-    featured = [(name, _featured_answer(study, name)) for name in questions[:_MOST_LINES]]
+    featured = [(name, featured_answer(study, name)) for name in questions[:_MOST_LINES]]
     full = []
     for name, answer in featured:
         full += every_answer(study, [name]) if len(study.question(name).levels) > 2 else [(name, answer)]

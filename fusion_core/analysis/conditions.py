@@ -1,0 +1,133 @@
+"""Boolean conditions on coded answers, and their exact probability within each latent class.
+
+Questions are independent within a class, so parts of a condition that share no question multiply. Parts that share one
+are split on its answers (Shannon's expansion) until they share none. No joint table is built.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fusion_core.errors import InputError
+from fusion_core.model.posterior import Posterior
+
+_MOST_SPLITS = 1500
+
+
+@dataclass(frozen=True)
+class Among:
+    """The answer to `question` is one of `answers`."""
+
+    question: int
+    answers: frozenset[int]
+
+    @cached_property
+    def questions(self) -> frozenset[int]:
+        return frozenset([self.question])
+
+
+@dataclass(frozen=True)
+class All:
+    parts: frozenset["Condition"]
+
+    @cached_property
+    def questions(self) -> frozenset[int]:
+        return frozenset().union(*(part.questions for part in self.parts))
+
+
+@dataclass(frozen=True)
+class Not:
+    part: "Condition"
+
+    @cached_property
+    def questions(self) -> frozenset[int]:
+        return self.part.questions
+
+
+Condition = Among | All | Not
+EVERYONE = All(frozenset())
+NOBODY = Not(EVERYONE)
+
+
+def negation(condition: Condition) -> Condition:
+    return condition.part if isinstance(condition, Not) else Not(condition)
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    parts = frozenset(part for c in conditions for part in (c.parts if isinstance(c, All) else [c]))
+    return NOBODY if NOBODY in parts else next(iter(parts)) if len(parts) == 1 else All(parts)
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    return negation(all_of(map(negation, conditions)))
+
+
+def given(condition: Condition, question: int, answer: int) -> Condition:
+    """What remains of a condition once a question's answer is known."""
+    if question not in condition.questions:
+        return condition
+    if isinstance(condition, Among):
+        return EVERYONE if answer in condition.answers else NOBODY
+    if isinstance(condition, Not):
+        return negation(given(condition.part, question, answer))
+    return all_of(given(part, question, answer) for part in condition.parts)
+
+
+def holds(condition: Condition, answers: np.ndarray) -> np.ndarray:
+    """Which rows of codes meet a condition. It means nothing for a row that skipped one of its questions."""
+    if isinstance(condition, Among):
+        return np.isin(answers[:, condition.question], list(condition.answers))
+    if isinstance(condition, Not):
+        return ~holds(condition.part, answers)
+    return np.all([np.ones(len(answers), bool), *(holds(part, answers) for part in condition.parts)], axis=0)
+
+
+def class_chances(posterior: Posterior, condition: Condition) -> np.ndarray:
+    """P(condition | class), as [draws, classes]."""
+    return _Evaluation(posterior).chances(condition)
+
+
+class _Evaluation:
+    def __init__(self, posterior: Posterior) -> None:
+        self._posterior = posterior
+        self._split_results: dict[frozenset[Condition], np.ndarray] = {}
+
+    def chances(self, condition: Condition) -> np.ndarray:
+        if isinstance(condition, Among):
+            return self._share(condition.question, sorted(condition.answers))
+        if isinstance(condition, Not):
+            return np.maximum(1 - self.chances(condition.part), 0)
+        product = np.ones(self._posterior.class_shares.shape)
+        for group in _independent_groups(condition.parts):
+            product *= self.chances(group[0]) if len(group) == 1 else self._split(frozenset(group))
+        return product
+
+    def _share(self, question: int, answers: list[int]) -> np.ndarray:
+        """Divided by the sum of all answers, so that float32 rounding cannot leave people in an empty audience."""
+        chances = self._posterior.chances(question)
+        return chances[:, answers].sum(axis=1, dtype=float) / chances.sum(axis=1, dtype=float)
+
+    def _split(self, parts: frozenset[Condition]) -> np.ndarray:
+        if parts not in self._split_results:
+            if len(self._split_results) >= _MOST_SPLITS:
+                raise InputError("This audience repeats too many questions across its rules. Use fewer rules.")
+            uses = Counter(question for part in parts for question in part.questions)
+            question = max(sorted(uses), key=uses.__getitem__)
+            remains = defaultdict(list)
+            for answer in range(self._posterior.levels[question]):
+                remains[given(All(parts), question, answer)].append(answer)
+            branches = [self._share(question, answers) * self.chances(rest) for rest, answers in remains.items()]
+            self._split_results[parts] = np.sum(branches, axis=0)
+        return self._split_results[parts]
+
+
+def _independent_groups(parts: Iterable[Condition]) -> list[list[Condition]]:
+    groups: dict[frozenset[int], list[Condition]] = {}
+    for part in parts:
+        touched = [questions for questions in groups if questions & part.questions]
+        members = [part, *(member for questions in touched for member in groups.pop(questions))]
+        groups[part.questions.union(*touched)] = members
+    return list(groups.values())
