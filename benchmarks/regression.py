@@ -9,13 +9,14 @@ import fusion_core as fc
 from benchmarks.populations import Population, populations
 from benchmarks.samples import draw_study
 from fusion_core.analysis.regression import fit_file, regress, specify
+from fusion_core.fusion import Fit
 from fusion_core.settings import METHODS
 
 SEEDS = range(100, 103)
 GLUES = {"1,000 people": ("large", "auto"), "300 people": ("small", "auto"), "none": ("large", "ignore")}
 
 
-def scored_terms(fit: fc.Fit, population: Population) -> pd.DataFrame:
+def scored_terms(fit: Fit, population: Population) -> pd.DataFrame:
     """Regress each of the first three B on two A, a B' and the interaction of that B' with the two-answer A."""
     study, tables = fit.study, []
     people = np.column_stack([pd.Index(q.levels).get_indexer(population.people[q.name]) for q in study.questions])

@@ -4,13 +4,14 @@ from functools import partial
 
 from fusion_core.ui import steps
 from fusion_core.ui.page import page
-from fusion_core.ui.results import comparisons, downloads, heatmap, status, trust
+from fusion_core.ui.results import comparisons, downloads, heatmap, regression, status, trust
 from fusion_core.ui.widgets import tabs
 
 SECTIONS = {
     "Heatmap": heatmap.show,
     "Profile": comparisons.profile,
     "Audiences compared": comparisons.bars,
+    "Regression": regression.show,
     "Can I trust this?": trust.show,
     "Completed files": downloads.show,
 }

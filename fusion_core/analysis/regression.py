@@ -144,7 +144,8 @@ def regress(
     Returns
     -------
     DataFrame
-        A row per ``term``, the intercept first, with its ``outcome`` and the answers that it is ``against``. Then the
+        A row per ``term``, the intercept first, with its ``outcome`` and the answers that it is ``against``. A
+        question that is in an interaction has its own effect only ``among`` its partners' reference answers. Then the
         columns of `pooling.pool` in log odds, and ``odds_ratio``, ``odds_lower`` and ``odds_upper``. These are NaN,
         and ``estimable`` is False, if any file has an empty or one-sided cell behind the term. ``base`` counts the
         real respondents who gave the term's answers and answered the outcome. ``identified`` is False where no glue
@@ -166,17 +167,31 @@ def regress(
     return with_beliefs(table, fit)
 
 
+def compare_regressions(
+    fits: Mapping[str, Fit], outcome: Answer, predictors: Sequence[str], interactions: Sequence[Sequence[str]] = ()
+) -> pd.DataFrame:
+    """`regress` under each named fit, stacked, with a ``fit`` column."""
+    tables = [regress(fit, outcome, predictors, interactions).assign(fit=name) for name, fit in fits.items()]
+    return pd.concat(tables, ignore_index=True)
+
+
 def _described(study: Study, model: Model) -> pd.DataFrame:
     labels, questions = answer_labels(study), study.questions
 
     def label(question: int, code: int) -> str:
         return labels[questions[question].name, questions[question].levels[code]]
 
+    def among(term: Term) -> str:
+        pairs = [dict(other) for other in model.terms if len(term) == 1 < len(other) and term[0] in other]
+        partners = dict.fromkeys(q for pair in pairs for q in pair if q != term[0][0])
+        return " and ".join(label(q, model.predictors[q]) for q in partners)
+
     return pd.DataFrame(
         {
             "outcome": label(*model.outcome),
             "term": [" × ".join(label(*part) for part in term) or BASELINE for term in model.terms],
             "against": [" × ".join(questions[q].levels[model.predictors[q]] for q, _ in term) for term in model.terms],
+            "among": [among(term) for term in model.terms],
             "interaction": [len(term) > 1 for term in model.terms],
         }
     )

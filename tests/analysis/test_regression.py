@@ -51,6 +51,7 @@ def test_it_agrees_with_statsmodels_on_whole_files_and_with_its_pooling(fit):
     theirs = mice.combine()
     assert table["estimate"].to_numpy() == pytest.approx(np.asarray(theirs.params), abs=1e-6)
     assert table["standard_error"].to_numpy() == pytest.approx(np.asarray(theirs.bse), abs=1e-6)
+    assert table["among"].tolist() == ["", "christie: Not read", "christie: Not read", "age: 18-34", "", ""]
     assert table.loc[5, ["term", "against"]].tolist() == ["age: 55+ × christie: Read", "18-34 × Not read"]
 
 

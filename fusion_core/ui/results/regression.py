@@ -1,0 +1,114 @@
+"""Logistic regression across the two surveys, as a forest plot."""
+
+from weakref import WeakKeyDictionary
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.regression import compare_regressions, interaction_labels, strongest_term
+from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, opening_answers
+from fusion_core.errors import listed
+from fusion_core.fusion import Fit
+from fusion_core.output.charts.regression import forest_plot
+from fusion_core.output.text import as_markdown
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
+from fusion_core.ui.workspace import Workspace
+
+_OPENING_ANSWERS = 12
+_Choice = tuple[Answer, list[str], list[tuple[str, str]]]
+_latest: WeakKeyDictionary[Fusion, tuple[_Choice, pd.DataFrame]] = WeakKeyDictionary()
+
+
+def _choose(workspace: Workspace, fit: Fit) -> _Choice:
+    study, view = fit.study, workspace.choices.view
+    columns = st.columns([2, 3, 3])
+    with columns[0]:
+        opening = opening_answers(study, study.only_d1)[0]
+        outcome = choose("What to explain", answer_labels(study), view, "regression outcome", opening)
+    options = {name: label for name, label in question_labels(study).items() if name != outcome[0]}
+    across = study.only_d1 if outcome[0] in study.only_d2 else study.only_d2
+    short = [
+        [q for q in side if q in options and len(study.question(q).levels) <= _OPENING_ANSWERS]
+        for side in (across, study.shared)
+    ]
+    with columns[1]:
+        opening_predictors = [*short[0][:2], *short[1][:1]]
+        predictors = choose_many("Predictors", options, view, "regression predictors", opening_predictors, wrap=True)
+    with columns[2]:
+        pairs = interaction_labels(study, predictors)
+        interactions = choose_many("Interactions", pairs, view, "regression pairs", [], placeholder="None", wrap=True)
+    return outcome, predictors, interactions
+
+
+def _table(fusion: Fusion, choice: _Choice) -> pd.DataFrame:
+    """A hundred fits are too slow to repeat whenever the page is drawn."""
+    latest = _latest.get(fusion)
+    if latest is None or latest[0] != choice:
+        with st.spinner("Fitting the regression on each completed file"):
+            latest = _latest[fusion] = choice, compare_regressions(fusion.fits, *choice)
+    return latest[1]
+
+
+def _headline(own: pd.DataFrame) -> str:
+    outcome, term = own["outcome"].iloc[0], strongest_term(own)
+    if not own["identified"].all():
+        return f"No glue links “{outcome}” to some of these predictors, so their effects rest on an assumption."
+    if not own["estimable"].any():
+        return f"Too few respondents stand behind “{outcome}” and these predictors for an estimate."
+    if term is None:
+        return f"No predictor on its own credibly changes the odds of “{outcome}”."
+    among = f"Among “{term['among']}”, " if term["among"] else ""
+    return (
+        f"{among}“{term['term']}” has {term['odds_ratio']:.2f} times the odds of “{outcome}”, against "
+        f"“{term['against']}” (95% interval {term['odds_lower']:.2f} to {term['odds_upper']:.2f})."
+    )
+
+
+def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
+    if len(lost := table.loc[~table["estimable"] & (table["against"] != ""), "term"].unique()):
+        message = (
+            f"A point is missing for {listed(lost, most=3)}: in at least one completed file, nobody is in a group that "
+            "it compares, or everyone there gives the same answer. Merge rare answers, or remove an interaction."
+        )
+        st.info(as_markdown(message), icon=":material/info:")
+    if len(thin := own.loc[own["identified"] & own["estimable"] & (own["base"] < THIN_BASE), "term"]):
+        message = f"Fewer than {THIN_BASE} real respondents stand behind {listed(thin, most=3)}."
+        st.info(as_markdown(f"{message} Those effects come mostly from the model."), icon=":material/info:")
+    honesty = (
+        "**How far to trust the intervals.** In tests on real surveys, the default method's intervals with glue held "
+        "the truth about as often as they claim. Effects across the surveys, and interactions most of all, come out "
+        "weaker than they are, so an interval that includes 1 does not show that there is no effect."
+    )
+    if not table["identified"].all():
+        honesty += (
+            " **A dotted interval has no glue behind it.** It rests on an assumption that the data cannot test, "
+            "and in the same tests it often missed the truth."
+        )
+    if fit.settings.method == "paper":
+        honesty += " **This fit used the paper's method, whose intervals were too narrow even with glue.**"
+    if own["identified"].all() and fit.settings.method != "paper":
+        st.caption(honesty)
+    else:
+        st.warning(honesty, icon=":material/warning:")
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """Choose an outcome and its predictors, and see their odds ratios with and without glue."""
+    headline = st.container()
+    choice = _choose(workspace, fusion.fit)
+    table = _table(fusion, choice)
+    own = table[table["fit"] == table["fit"].iloc[0]]
+    with headline:
+        lead(_headline(own))
+    chart(forest_plot(table), "regression")
+    reading = "Each point is an odds ratio with the other predictors held equal, and its line is a 95% interval."
+    if own["interaction"].any():
+        reading += (
+            " A question in an interaction shows its effect among those who give the other question's reference "
+            "answer, and each × term multiplies that effect."
+        )
+    st.caption(f"{reading} The regression is fitted on each completed file and pooled by Rubin's rules.")
+    _cautions(table, own, fusion.fit)
+    csv_button(table, "regression.csv")
