@@ -72,7 +72,9 @@ def respondent_table(fit: Fit, all_columns: bool = False) -> RespondentTable:
     if files[0] == files[1]:
         files = [f"{files[0]} (D1)", f"{files[1]} (D2)"]
     before = [
-        added("source", "The survey that this respondent answered", np.repeat(np.int8([0, 1]), sizes), files),
+        added(
+            "source", "The survey that this respondent answered", np.repeat(np.arange(2, dtype=np.int8), sizes), files
+        ),
         added("source_row", "Row in that survey, from 1", np.concatenate([np.arange(size) + 1 for size in sizes])),
         *carried,
     ]

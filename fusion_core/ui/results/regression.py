@@ -77,17 +77,20 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
         message = f"Fewer than {THIN_BASE} real respondents stand behind {listed(thin, most=3)}."
         st.info(as_markdown(f"{message} Those effects come mostly from the model."), icon=":material/info:")
     honesty = (
-        "**How far to trust the intervals.** In tests on real surveys, the default method's intervals with glue held "
-        "the truth about as often as they claim. Effects across the surveys, and interactions most of all, come out "
-        "weaker than they are, so an interval that includes 1 does not show that there is no effect."
+        "**How far to trust this.** In tests on real surveys, effects across the two surveys came out weaker than they "
+        "are. The default method's intervals nearly always held the truth, but they are wide: one that includes 1 does "
+        "not show that there is no effect."
     )
     if not table["identified"].all():
         honesty += (
-            " **A dotted interval has no glue behind it.** It rests on an assumption that the data cannot test, "
-            "and in the same tests it often missed the truth."
+            " **A dotted interval has no glue behind it.** It rests on an assumption that the data cannot test. In the "
+            "same tests, such estimates lost most of the true effect, and a strong link can lie outside the interval."
         )
     if fit.settings.method == "paper":
-        honesty += " **This fit used the paper's method, whose intervals were too narrow even with glue.**"
+        honesty += (
+            " **This fit used the paper's method,** which lost over half of the effect even with glue. With little "
+            "glue or none, its intervals missed the truth more often than they claim."
+        )
     if own["identified"].all() and fit.settings.method != "paper":
         st.caption(honesty)
     else:
