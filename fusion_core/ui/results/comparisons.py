@@ -17,7 +17,7 @@ from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
 
-def _fits(fusion: Fusion) -> dict[str, Fit]:
+def named_fits(fusion: Fusion) -> dict[str, Fit]:
     """The fit without glue keeps the beliefs, so that the two differ by the glue alone. Its name says so."""
     return {f"{name}, with beliefs" if fit.study.beliefs else name: fit for name, fit in fusion.fits.items()}
 
@@ -58,7 +58,7 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
         audience = audience_side.choose_one("Among", workspace)
     with columns[3]:
         by = choose("Across", {name: labels[name] for name in study.shared}, workspace.choices.view, "across")
-    table = comparison(_fits(fusion), target, [audience], by, choose_truth(workspace, fusion))
+    table = comparison(named_fits(fusion), target, [audience], by, choose_truth(workspace, fusion))
     with headline:
         _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
     _figure(table, profile_plot, "profile")
@@ -74,7 +74,7 @@ def bars(workspace: Workspace, fusion: Fusion) -> None:
     menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
     with menu, st.container(width=560):
         audiences = audience_side.choose_several("Audiences", workspace)
-    table = comparison(_fits(fusion), target, audiences, truth=choose_truth(workspace, fusion))
+    table = comparison(named_fits(fusion), target, audiences, truth=choose_truth(workspace, fusion))
     with headline:
         _headline(table, "audience_label")
     _figure(table, audience_bars, "bars")

@@ -94,3 +94,16 @@ def cautions(table: pd.DataFrame) -> None:
             "asks both questions would narrow it down.",
             icon=":material/warning:",
         )
+
+
+def choose_population(workspace: Workspace) -> int | None:
+    """How many people the surveys stand for, which every projection to thousands shares."""
+    view = workspace.choices.view
+    return st.number_input(
+        "Population (people)",
+        min_value=1,
+        value=None,
+        step=100_000,
+        placeholder="To project thousands",
+        **bound(view, "population", view.get("population")),
+    )

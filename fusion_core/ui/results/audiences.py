@@ -1,0 +1,193 @@
+"""What an audience is like, where to reach it, and how it compares with another."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fusion_core.analysis.audience_rules import Audience, all_of, describe, none_of, questions_used
+from fusion_core.analysis.audiences import (
+    audience_profile,
+    audience_size,
+    compare_audiences,
+    most_distinctive,
+    widest_gap,
+)
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
+from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, every_answer, featured_answer
+from fusion_core.fusion import Fit
+from fusion_core.output.charts.audiences import answer_bars, chance_text, comparison_bars, key_to_marks, reach_bars
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
+from fusion_core.ui.results.controls import choose_population, with_interval
+from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead, tabs
+from fusion_core.ui.workspace import Workspace
+
+T = TypeVar("T")
+
+_OPENING_PROFILE, _OPENING_CHANNELS = 4, 30
+
+
+def _figure(row: pd.Series) -> str:
+    """A share for a sentence. One that rests on an assumption is given only as its bounds."""
+    if row["identified"]:
+        return with_interval(row)
+    return f"between {row['lower']:.0%} and {row['upper']:.0%} (no glue links these questions, so these are bounds)"
+
+
+def _people(row: pd.Series) -> str:
+    people = 1000 * row["thousands"]
+    return f", about {float(f'{people:.3g}'):,.0f} people" if row["identified"] and pd.notna(people) else ""
+
+
+@dataclass(frozen=True)
+class _Panels:
+    workspace: Workspace
+    fit: Fit
+    name: str
+    audience: Audience
+    population: int | None
+
+    def derive(self, what: str, inputs: object, compute: Callable[[], T]) -> T:
+        key = self.fit, json.dumps([self.name, self.audience, self.population, inputs])
+        return self.workspace.derive(f"audience {what}", key, compute)
+
+    def _show(self, table: pd.DataFrame, draw: Callable[[], go.Figure], kind: str, **spec: Any) -> None:
+        chart(self.derive(f"chart {kind}", spec, draw), kind)
+        lines = "The lines are 95% intervals. " if table["identified"].any() else ""
+        st.caption(as_markdown(f"{lines}{key_to_marks(table)} Hover for bases."))
+        with st.container(horizontal=True):
+            csv_button(table, f"{kind}.csv")
+
+    def _channels(self, title: str = "Choose channels") -> list[Answer]:
+        study = self.fit.study
+        used = questions_used(study, self.audience)
+        # An audience is usually defined in one survey, and its channels are the other's questions.
+        own = study.only_d2 if used & set(study.only_d1) and not used & set(study.only_d2) else study.only_d1
+        free = [name for name in own if name not in used] or own
+        default = [(name, featured_answer(study, name)) for name in free[:_OPENING_CHANNELS]]
+        with st.popover(title, icon=":material/checklist:", width="stretch"), st.container(width=560):
+            view = self.workspace.choices.view
+            return choose_many("Answers", answer_labels(study), view, "channels", default, wrap=True)
+
+    def profile(self) -> None:
+        study, view = self.fit.study, self.workspace.choices.view
+        headline, menu = st.columns([3, 1], vertical_alignment="center")
+        with menu.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
+            default = study.shared[:_OPENING_PROFILE]
+            questions = choose_many("Questions", question_labels(study), view, "profiled", default, wrap=True)
+        answers = every_answer(study, questions)
+        table = self.derive(
+            "profile", answers, lambda: audience_profile(self.fit, self.audience, answers, self.population)
+        )
+        row = most_distinctive(table)
+        headline.markdown(
+            "On these questions, nothing beyond its own rules sets it credibly apart from everyone."
+            if row is None
+            else as_markdown(f"It stands out most on “{row['label']}”: {_figure(row)}, index {row['index']:.0f}.")
+        )
+        self._show(table, partial(answer_bars, table, self.name), "audience_profile", answers=answers)
+
+    def channels(self) -> None:
+        headline, order, menu = st.columns([2, 1, 1], vertical_alignment="center")
+        with order:
+            orders, view = {"reach": "Ranked by reach", "index": "Ranked by index"}, self.workspace.choices.view
+            by = choose("Rank", orders, view, "rank by", label_visibility="collapsed")
+        with menu:
+            channels = self._channels()
+        table = self.derive(
+            "channels", [channels, by], lambda: rank_channels(self.fit, self.audience, channels, by, self.population)
+        )
+        top = table.iloc[0]
+        sentence = f"“{top['label']}” comes first: it reaches {_figure(top)}{_people(top)}, index {top['index']:.0f}."
+        headline.markdown(as_markdown(sentence) if top["identified"] else "This ranking rests on an assumption.")
+        self._show(table, partial(answer_bars, table, self.name, by), "channels", answers=channels, by=by)
+
+    def reach(self) -> None:
+        headline, size, menu = st.columns([2, 1, 1], vertical_alignment="center")
+        with menu:
+            channels = self._channels()
+        with size:
+            sizes = {k: f"The best {k} of {len(channels)}" for k in range(1, len(channels))} | {0: "All those chosen"}
+            k = choose(
+                "Set",
+                sizes,
+                self.workspace.choices.view,
+                "set of",
+                min(3, len(sizes) - 1),
+                label_visibility="collapsed",
+            )
+        if k:
+            best = self.derive(
+                "best", [channels, k], lambda: best_set(self.fit, self.audience, channels, k, self.population)
+            )
+            curve = best.curve
+            how = "Every set was tried." if best.exact else "Found by greedy search with swaps: a better set may exist."
+        else:
+            curve = self.derive(
+                "curve", channels, lambda: reach_curve(self.fit, self.audience, channels, self.population)
+            )
+            how = ""
+        total = curve.iloc[-1]
+        sentence = f"The unduplicated reach of {counted(len(curve), 'channel')} is {_figure(total)}{_people(total)}."
+        headline.markdown(as_markdown(f"{sentence} {how}"))
+        self._show(curve.drop(columns="differs"), partial(reach_bars, curve, self.name), "reach", answers=channels, k=k)
+
+    def compare(self) -> None:
+        study = self.fit.study
+        headline, rival, menu = st.columns([2, 1, 1], vertical_alignment="center")
+        kept = {f"kept {k['name']}": k for k in kept_audiences(self.workspace, study) if k["name"] != self.name}
+        names = {key: k["name"] for key, k in kept.items()} | {"rest": "Everyone else", "all": "Everyone"}
+        if self.audience == all_of():
+            del names["rest"]
+        with rival:
+            options = {key: f"Against: {name}" for key, name in names.items()}
+            key = choose("Against", options, self.workspace.choices.view, "against", label_visibility="collapsed")
+        with menu:
+            answers = self._channels("Choose answers")
+        other = as_audience(kept[key], study) if key in kept else none_of(self.audience) if key == "rest" else all_of()
+        table = self.derive(
+            "compare", [other, answers], lambda: compare_audiences(self.fit, self.audience, other, answers)
+        )
+        sentence = "No answer here, with a sound base behind it, differs credibly between the two."
+        if (row := widest_gap(table)) is not None:
+            sentence = (
+                f"The clearest gap is “{row['label']}”: {row['first_estimate']:.0%} against "
+                f"{row['second_estimate']:.0%}. The chance that “{self.name}” is higher is "
+                f"{chance_text(row['chance'])}."
+            )
+        headline.markdown(as_markdown(sentence))
+        draw = partial(comparison_bars, table, self.name, names[key])
+        self._show(table, draw, "two_audiences", other_name=names[key], other=other, answers=answers)
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """The builder, the audience's size, and a tab for each thing to ask of it."""
+    study, headline = fusion.fit.study, st.container()
+    kept = edit(workspace, study)
+    audience = as_audience(kept, study)
+    with headline:
+        sentence, people = st.columns([3, 1], vertical_alignment="center")
+    with people:
+        population = choose_population(workspace)
+    panels = _Panels(workspace, fusion.fit, kept["name"], audience, population)
+    size = panels.derive("size", None, lambda: audience_size(fusion.fit, audience, population))
+    with sentence:
+        lead(f"“{kept['name']}” makes up {_figure(size)}{_people(size)}.")
+        base = f"Base: {counted(size['base'], 'real respondent')}, {size['glue_base']:,} of them in the glue."
+        st.caption(as_markdown(f"{describe(study, audience)}. {base}"))
+    if size["thin"]:
+        st.warning(
+            f"Fewer than {THIN_BASE} real respondents answered all of these questions and are in this audience, so its "
+            "figures lean on the model. Broaden it, or read them as rough.",
+            icon=":material/warning:",
+        )
+    sections = {"Who they are": panels.profile, "Channels": panels.channels, "Combined reach": panels.reach}
+    tabs(sections | {"Against another": panels.compare}, key="audience view")

@@ -1,0 +1,69 @@
+"""The media planner's crosstab."""
+
+import pandas as pd
+import streamlit as st
+
+from fusion_core import Study
+from fusion_core.analysis.media_crosstab import media_crosstab
+from fusion_core.analysis.overview import question_labels
+from fusion_core.output.charts.audiences import key_to_marks
+from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.results.controls import choose_population
+from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, lead
+from fusion_core.ui.workspace import Workspace
+
+_OPENING_ANSWERS = {"rows": 16, "columns": 10}
+
+
+def _opening(study: Study, questions: list[str], side: str) -> list[str]:
+    """The first questions, as many as fit."""
+    answers = pd.Series([len(study.question(name).levels) for name in questions]).cumsum()
+    return questions[: max(1, int((answers <= _OPENING_ANSWERS[side]).sum()))]
+
+
+def _headline(table: pd.DataFrame) -> str:
+    cells = table[~table["is_total"] & (table["row_question"] != table["column_question"])]
+    if len(cells) and not cells["identified"].any():
+        return "No glue links these rows and columns, so the cells rest on an assumption. Read their bounds."
+    above, below = (int((cells["differs"] == sign).sum()) for sign in (1, -1))
+    return f"Of {counted(len(cells), 'cell')}, {above:,} stand credibly above the total and {below:,} below it."
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """Any questions against any others."""
+    study, view = fusion.fit.study, workspace.choices.view
+    labels, headline = question_labels(study), st.container()
+    questions, figures, people, form = st.columns(4, vertical_alignment="bottom")
+    with questions.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
+        rows, columns = (
+            choose_many(side.title(), labels, view, f"crosstab {side}", _opening(study, own, side), wrap=True)
+            for side, own in (("rows", study.only_d1), ("columns", study.only_d2))
+        )
+    with people:
+        population = choose_population(workspace)
+    with figures, st.popover("Choose figures", icon=":material/tag:", width="stretch"), st.container(width=360):
+        picked = choose_many("In each cell", MEASURES, view, "crosstab figures", MEASURES, wrap=True)
+    as_chart = form.toggle("Chart the indices", **bound(view, "crosstab chart", view.get("crosstab chart", False)))
+    measures = tuple(name for name in MEASURES if name in picked and (population or name != "thousands"))
+    inputs = fusion, tuple(rows), tuple(columns), population
+    table = workspace.derive("crosstab", inputs, lambda: media_crosstab(fusion.fit, rows, columns, population))
+    with headline:
+        lead(_headline(table))
+    picture = st.container()
+    st.caption(
+        as_markdown(
+            f"{key_to_marks(table)} Column % is the share of the column who give the row's answer, with its 95% "
+            "interval; the index sets it against the total's 100. Bases count real respondents in all the files used. "
+            "Some marks in a large table are chance: Top findings allows for that."
+        )
+    )
+    with st.container(horizontal=True):
+        csv_button(table, "crosstab.csv")
+    with picture:  # last, so that a table too large to show can still be downloaded
+        if as_chart:
+            chart(workspace.derive("index chart", inputs, lambda: index_heatmap(table)), "indices")
+        else:
+            shown = measures or ("column_share",)
+            st.html(workspace.derive("crosstab html", (inputs, shown), lambda: crosstab_html(table, shown)))

@@ -1,0 +1,76 @@
+"""The top findings, each opening its own chart."""
+
+from typing import Any
+
+import streamlit as st
+
+from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, Scan, scan
+from fusion_core.analysis.tables import THIN_BASE, comparison, every_answer
+from fusion_core.output.charts.comparisons import audience_bars
+from fusion_core.output.text import as_html, counted
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.results.comparisons import named_fits
+from fusion_core.ui.widgets import chart, csv_button, lead
+from fusion_core.ui.workspace import Workspace
+
+_SHOWN = 10
+
+
+def _headline(found: Scan) -> str:
+    if not found.pairs:
+        return (
+            f"There are no findings, because no audience has {THIN_BASE} glue respondents behind it. "
+            "Only glue can show a link between the two surveys."
+        )
+    pairs, count = f"{counted(found.pairs, 'pair')} of questions", len(found.findings)
+    if not count:
+        return f"Among {pairs}, no lift stands out from what chance would give. More glue would show weaker links."
+    order = f"These are the {_SHOWN} strongest." if count > _SHOWN else "The strongest come first."
+    return f"Among {pairs}, {count:,} {'has' if count == 1 else 'have'} a credible lift. {order}"
+
+
+def _chart(workspace: Workspace, fusion: Fusion, finding: dict[Any, Any]) -> None:
+    target, audiences = (
+        (finding["target"], finding["target_answer"]),
+        every_answer(fusion.fit.study, [finding["audience"]]),
+    )
+    figure = workspace.derive(
+        "finding chart",
+        (fusion, target, finding["audience"]),
+        lambda: audience_bars(comparison(named_fits(fusion), target, audiences)),
+    )
+    chart(figure, "finding")
+    st.caption("The lines are 95% intervals. A dashed box is the range that the surveys allow without glue.")
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """The strongest credible lifts as sentences."""
+    found, view = workspace.derive("findings", fusion, lambda: scan(fusion.fit)), workspace.choices.view
+    lead(_headline(found))
+    if found.findings.empty:
+        return
+    for number, finding in enumerate(found.findings.head(_SHOWN).to_dict("records"), start=1):
+        pair = [finding["target"], finding["audience"]]
+        is_open = view.get("finding") == pair
+        with st.container(border=True):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.html(
+                    f'<p class="gf-finding"><b>{number}.</b> {as_html(finding["sentence"])}<small>95% interval '
+                    f"{finding['lower']:.0%} to {finding['upper']:.0%} · base {finding['base']:,}, with "
+                    f"{finding['glue_base']:,} in the glue</small></p>"
+                )
+                st.button(
+                    "Hide chart" if is_open else "See chart",
+                    key=f"finding {number}",
+                    icon=":material/bar_chart:",
+                    on_click=view.update,
+                    args=({"finding": None if is_open else pair},),
+                )
+            if is_open:
+                _chart(workspace, fusion, finding)
+    st.caption(
+        f"{found.cells:,} cells were scanned. A finding must show both in the fit and among the glue's own "
+        f"respondents, at a bar that keeps false findings to about {FALSE_DISCOVERY_RATE:.0%} of the list or fewer. "
+        "The best of many tends to flatter a little, and a lift is not a cause: age or income may explain it."
+    )
+    csv_button(found.findings, "findings.csv")

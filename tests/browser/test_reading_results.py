@@ -1,0 +1,36 @@
+from playwright.sync_api import expect
+
+
+def test_from_a_finding_to_a_crosstab_to_a_media_plan(visitor):
+    visitor.visit()
+    visitor.run_demo("books")
+    last_tab = visitor.main.get_by_role("tab").last.bounding_box()
+    assert last_tab["x"] + last_tab["width"] < 1240
+
+    visitor.click("Top findings", role="tab")
+    visitor.click("See chart")
+    assert visitor.traces("finding")[0]["name"] == "With glue"
+
+    visitor.click("Crosstab", role="tab")
+    visitor.fill("Population", 5_000_000)
+    expect(visitor.main.locator(".gf-crosstab")).to_contain_text("Thousands")
+    assert visitor.download("Download this table").startswith((b"row_question", b"\xef\xbb\xbfrow_question"))
+
+    visitor.click("Audience builder", role="tab")
+    visitor.click("Rename")
+    name = visitor.page.get_by_role("textbox", name="Name")
+    name.fill("![x](y) <b>fans</b>")
+    name.press("Enter")
+    visitor.sees("“![x](y) <b>fans</b>” makes up")
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Combined reach", role="tab")
+    visitor.sees("Every set was tried")
+    reach = visitor.traces("reach")[0]["x"]
+    assert reach == sorted(reach)
+    visitor.click("Against another", role="tab")
+    visitor.sees("The chance that")
+
+    visitor.go_to("Data")
+    visitor.go_to("Results")
+    visitor.click("Audience builder", role="tab")
+    visitor.sees("<b>fans</b>")

@@ -1,0 +1,85 @@
+import json
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from fusion_core.analysis.audience_rules import all_of, answer, none_of
+from fusion_core.analysis.audiences import audience_size
+from fusion_core.ui import steps
+from fusion_core.ui.fusion_run import latest_fusion
+from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.ui.workspace import Upload
+from tests import planted
+from tests.ui.test_pages import fused, said
+
+PANELS = ("Who they are", "Channels", "Combined reach", "Against another")
+
+
+@pytest.fixture
+def results(visit):
+    """Fuses the planted files, and gives a function that reruns Results on a tab."""
+    token, workspace = visit
+    for slot, table in zip(("d1", "d2", "glue"), planted.files(size=600), strict=True):
+        content = table.replace("Read", "<b>x</b>").to_csv(index=False).encode()
+        workspace.add_upload(slot, Upload(f"{slot}.csv", content))
+    workspace.choices.settings |= planted.QUICK
+    fused(workspace)
+    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120)
+    app.session_state[TOKEN_KEY] = token
+    app.switch_page(steps.RESULTS.script)
+
+    def run(tab, panel=PANELS[0]):
+        app.session_state["results"], app.session_state["audience view"] = tab, panel
+        assert not app.run().exception
+        return app
+
+    return run
+
+
+def written(app):
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+def test_findings_and_the_crosstab_keep_markup_as_text(results, workspace):
+    app = results("Top findings")
+    assert "Among “christie: &lt;b&gt;x&lt;/b&gt;”" in written(app)
+    app.button(key="finding 1").click()
+    assert len(results("Top findings").get("plotly_chart")) == 1
+    assert "Thousands" not in written(results("Crosstab"))
+    app.number_input(key="choice population").set_value(2_000_000)
+    table = written(results("Crosstab"))
+    assert all(text in table for text in ("Thousands", "▲", "&lt;b&gt;x"))
+    assert "<b>x" not in table
+
+
+def test_an_audience_is_built_kept_as_json_and_measured(results, workspace):
+    app = results("Audience builder")
+    app.multiselect(key="rule answers 1").set_value([("hours", "5+"), ("hours", "2-4")])
+    next(button for button in results("Audience builder").button if button.label == "Add a rule").click()
+    results("Audience builder").selectbox(key="rule kind 2").set_value("none")
+    app.multiselect(key="rule answers 2").set_value([("online", "Yes")])
+    results("Audience builder")
+    assert json.loads(json.dumps(workspace.choices.view["audiences"])) == workspace.choices.view["audiences"]
+    built = all_of(answer("hours", "5+", "2-4"), none_of(answer("online", "Yes")))
+    size = audience_size(latest_fusion(workspace).fit, built)
+    for panel in PANELS:
+        assert f"makes up {size['estimate']:.0%} (95% interval" in written(results("Audience builder", panel))
+        assert not app.error
+        assert len(app.get("plotly_chart")) == 1
+
+
+def test_an_audience_with_a_lost_answer_is_refused_and_kept(results, workspace):
+    rules = [{"kind": "none", "answers": [["shoe", "9"]]}]
+    workspace.choices.view["audiences"] = [{"name": "Old", "join": "and", "rules": rules}]
+    assert "shoe: 9" in said(results("Audience builder").error)
+    assert rules[0]["answers"] == [["shoe", "9"]]
+
+
+def test_without_glue_nothing_is_claimed(results, workspace):
+    workspace.remove_upload("glue")
+    fused(workspace)
+    assert "There are no findings" in written(results("Top findings"))
+    assert "▲" not in written(results("Crosstab"))
+    for panel in PANELS[1:]:
+        assert "No glue links these questions" in said(results("Audience builder", panel).caption)
