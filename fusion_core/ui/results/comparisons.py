@@ -1,13 +1,11 @@
 """The paper's profile plot and bars, with and without glue."""
 
-from collections.abc import Callable
-
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import comparison, extremes
+from fusion_core.analysis.tables import Answer, comparison, extremes
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
@@ -32,8 +30,21 @@ def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
         lead(f"“{ends[0]['target_label']}”{among} {span}{'' if own['identified'].all() else ', where there is glue'}.")
 
 
-def _figure(table: pd.DataFrame, draw: Callable[[pd.DataFrame], go.Figure], name: str) -> None:
-    chart(draw(table), name)
+def _drawn(
+    workspace: Workspace, fusion: Fusion, target: Answer, audiences: list[Answer], by: str | None = None
+) -> tuple[pd.DataFrame, go.Figure]:
+    """The table and its chart: a profile across `by`, or else bars."""
+    truth = choose_truth(workspace, fusion)
+
+    def draw() -> tuple[pd.DataFrame, go.Figure]:
+        table = comparison(named_fits(fusion), target, audiences, by, truth)
+        return table, profile_plot(table) if by else audience_bars(table)
+
+    return workspace.derive("profile" if by else "bars", (fusion, target, tuple(audiences), by, truth), draw)
+
+
+def _figure(table: pd.DataFrame, figure: go.Figure, name: str) -> None:
+    chart(figure, name)
     caption = "The lines are 95% intervals. " if table["identified"].any() else ""
     if not table["identified"].all():
         caption += (
@@ -58,10 +69,10 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
         audience = audience_side.choose_one("Among", workspace)
     with columns[3]:
         by = choose("Across", {name: labels[name] for name in study.shared}, workspace.choices.view, "across")
-    table = comparison(named_fits(fusion), target, [audience], by, choose_truth(workspace, fusion))
+    table, figure = _drawn(workspace, fusion, target, [audience], by)
     with headline:
         _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
-    _figure(table, profile_plot, "profile")
+    _figure(table, figure, "profile")
 
 
 def bars(workspace: Workspace, fusion: Fusion) -> None:
@@ -74,7 +85,7 @@ def bars(workspace: Workspace, fusion: Fusion) -> None:
     menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
     with menu, st.container(width=560):
         audiences = audience_side.choose_several("Audiences", workspace)
-    table = comparison(named_fits(fusion), target, audiences, truth=choose_truth(workspace, fusion))
+    table, figure = _drawn(workspace, fusion, target, audiences)
     with headline:
         _headline(table, "audience_label")
-    _figure(table, audience_bars, "bars")
+    _figure(table, figure, "bars")

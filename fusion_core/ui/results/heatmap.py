@@ -54,15 +54,16 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         audiences = audience_side.choose_several("Columns (audiences)", workspace)
     picture = st.container()
     truth = choose_truth(workspace, fusion)
+    inputs = fusion, tuple(targets), tuple(audiences), by, truth
     table = workspace.derive(
         "heatmap",
-        (fusion, tuple(targets), tuple(audiences), by, truth),
+        inputs,
         lambda: with_truth(crosstab(fusion.fit, targets, audiences, by), truth, by),
     )
     with headline:
         lead(_headline(table))
     with picture:
-        chart(probability_heatmap(table), "heatmap")
+        chart(workspace.derive("heatmap chart", inputs, lambda: probability_heatmap(table)), "heatmap")
         st.caption(_caption(table))
         cautions(table)
     csv_button(table, "heatmap.csv")

@@ -3,6 +3,7 @@
 from functools import partial
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.holdout import FOLDS, hold_out
@@ -37,7 +38,7 @@ def _margins_sentence(table: pd.DataFrame) -> str:
     )
 
 
-def _margins(table: pd.DataFrame) -> None:
+def _margins(table: pd.DataFrame, figure: go.Figure) -> None:
     if not table["agrees"].all():
         st.warning(
             "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
@@ -46,7 +47,7 @@ def _margins(table: pd.DataFrame) -> None:
             icon=":material/warning:",
         )
     with st.expander("Fused shares beside each survey's own", expanded=not table["agrees"].all()):
-        chart(margins_plot(table), "margins")
+        chart(figure, "margins")
         st.caption(
             "The surveys' shares use their weights, and the lines are 95% intervals. A long list is cut to the "
             "widest gaps. Matching shares are needed, but cannot show that the links between the surveys are right."
@@ -101,9 +102,10 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
     menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
     with menu, st.container(width=560):
         audiences = audience_side.choose_several("Audiences", workspace)
+    inputs = fusion, target, tuple(audiences)
     table = workspace.derive(
         "alternatives",
-        (fusion, target, tuple(audiences)),
+        inputs,
         lambda: alternatives(fusion.fit, target, audiences, fusion.without_glue),
     )
     table = with_beliefs(table, fusion.fit, table["method"].isin([FUSED, NO_GLUE]))
@@ -111,7 +113,7 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
         listing = "; ".join(f"{method.lower()}, {gap:.1f} points" for method, gap in gaps.items())
         with headline:
             lead(f"Average distance from the fused shares: {listing}.")
-    chart(alternatives_plot(table), "alternatives")
+    chart(workspace.derive("alternatives chart", inputs, partial(alternatives_plot, table)), "alternatives")
     st.caption(
         "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
         "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching, "
@@ -125,7 +127,7 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
     table = with_beliefs(workspace.derive("margins", fusion, partial(margins, fusion.fit)), fusion.fit)
     lead(_margins_sentence(table))
-    _margins(table)
+    _margins(table, workspace.derive("margins chart", fusion, partial(margins_plot, table)))
     for section in (_hold_out, _alternatives):
         with guarded():
             section(workspace, fusion)
