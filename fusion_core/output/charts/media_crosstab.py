@@ -114,6 +114,6 @@ def index_heatmap(table: pd.DataFrame) -> go.Figure:
         ygap=3,
     )
     figure = styled(go.Figure(trace), (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows)))
-    figure.update_xaxes(**column_axis(columns, len(columns), side="top"))
+    figure.update_xaxes(**column_axis(columns, len(columns), side="top") | {"tickfont": {"size": 12}})
     figure.update_yaxes(**label_axis(rows, 32), autorange="reversed", ticklabelstandoff=8)
     return marked(figure, table)
