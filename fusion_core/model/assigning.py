@@ -95,7 +95,7 @@ def assign_classes(
     width = len(log_pi)
     _fill_cells(patterns, log_pi, log_phi, bench, width)
     if width == LANES:  # the same call, but with a constant that lets the compiler drop the loops over blocks
-        _draw_all(patterns, bench, streams, rng, LANES)
+        _draw_all(patterns, bench, streams, rng, np.intp(LANES))
     else:
         _draw_all(patterns, bench, streams, rng, width)
     _gather_counts(patterns, bench.cell_counts, sizes, level_counts, width)
@@ -215,13 +215,13 @@ def _tally_picks(place: int, count: int, bench: Workbench, streams: np.ndarray, 
 @step
 def _tally_splits(place: int, count: int, bench: Workbench, rng: np.random.Generator, width: int) -> None:
     """As `_tally_picks`, by splitting off each class's respondents from those who remain."""
-    total, passed, remaining = np.float64(bench.totals[place]), 0.0, int(count)
+    total, passed, remaining = np.float64(bench.totals[place]), 0.0, np.int64(count)
     for position in range(width - 1):
         reached = np.float64(bench.odds[place, bench.lane_at[position]])
         if reached > passed and remaining:
             taken = remaining if reached >= total else rng.binomial(remaining, (reached - passed) / (total - passed))
             bench.tally[bench.class_at[position]] += taken
-            passed, remaining = reached, remaining - taken
+            passed, remaining = reached, np.int64(remaining - taken)
     bench.tally[bench.class_at[width - 1]] += remaining
 
 

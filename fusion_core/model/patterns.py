@@ -65,7 +65,7 @@ def _grow_cells(by_question: np.ndarray, starts: np.ndarray, limit: int) -> tupl
     parent = np.zeros(_MOST_CELLS + 1, np.int32)
     level = np.zeros(_MOST_CELLS + 1, np.int32)
     by_group = np.zeros((questions, rows), np.uint16)
-    by_group[0] = EVERYONE
+    by_group[0].fill(EVERYONE)
     group, first_cell, cells, question = 0, FIRST_ANSWER_CELL, FIRST_ANSWER_CELL, 0
     while question < questions:
         child = np.zeros((cells - first_cell + 1, starts[question + 1] - starts[question]), np.uint16)

@@ -40,7 +40,7 @@ def _fit_factors(by_question: np.ndarray, weights: np.ndarray, starts: np.ndarra
     log_multipliers, totals, steps = np.zeros(len(targets)), np.zeros(len(targets)), np.zeros(len(targets))
     for _ in range(_MOST_ROUNDS):
         largest_move = 0.0
-        totals[:] = 0
+        totals.fill(0)
         for question, answers in enumerate(by_question):
             first, end = starts[question], starts[question + 1]
             for row, answer in enumerate(answers):
