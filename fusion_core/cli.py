@@ -12,6 +12,9 @@ from pathlib import Path
 from fusion_core.errors import InputError
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
+from fusion_core.settings import whole_number
+from fusion_core.ui.batch import run_project
+from fusion_core.weights import SLOTS
 
 _LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"]
 _EVERY_INTERFACE = {"0.0.0.0", "::"}
@@ -21,9 +24,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     """Run the command line. Bad input ends it with a message and a non-zero status."""
     arguments = _parser().parse_args(argv)
     try:
+        if arguments.scheduler is not None:
+            connect(arguments.scheduler)  # fail now, rather than at the first fit
+            os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
         arguments.command(arguments)
     except InputError as error:
         sys.exit(f"gluefuse: {error}")
+    except KeyboardInterrupt:
+        sys.exit("gluefuse: stopped.")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,6 +57,17 @@ def _parser() -> argparse.ArgumentParser:
         help="run the chains on this Dask scheduler, whose workers then see the coded answers (needs gluefuse[dask])",
     )
     parser.set_defaults(command=_serve)
+    summary = "repeat a saved analysis and write its exports"
+    run = parser.add_subparsers(title="commands").add_parser(
+        "run", help=summary, description=f"{summary.capitalize()}."
+    )
+    run.add_argument("project", type=Path, metavar="PROJECT", help="a .gluefuse file")
+    run.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where the exports go")
+    for slot in SLOTS:
+        run.add_argument(f"--{slot}", type=Path, metavar="FILE", help=f"a new file in place of the project's {slot}")
+    run.add_argument("--imputations", type=int, default=1, metavar="N", help="completed files to stack (default: 1)")
+    run.add_argument("--scheduler", metavar="ADDRESS", default=argparse.SUPPRESS, help="as for the dashboard")
+    run.set_defaults(command=_run)
     return parser
 
 
@@ -65,13 +84,16 @@ def _address(text: str) -> str:
     return address
 
 
+def _run(arguments: argparse.Namespace) -> None:
+    new_files = {slot: path for slot in SLOTS if (path := getattr(arguments, slot))}
+    imputations = whole_number("--imputations", arguments.imputations, 1)
+    print(*run_project(arguments.project, arguments.out, new_files, imputations), sep="\n")
+
+
 def _serve(arguments: argparse.Namespace) -> None:
     _check_free(arguments.address, arguments.port)
     if not _is_loopback(arguments.address):
         print("The dashboard has no login: anyone who can reach this address can use it.", file=sys.stderr)
-    if arguments.scheduler is not None:
-        connect(arguments.scheduler)  # fail now, rather than at a visitor's first fit
-        os.environ[SCHEDULER_VARIABLE] = arguments.scheduler
     start_warmup()
     _run_streamlit(streamlit_arguments(arguments.address, arguments.port, arguments.allow_host))
 

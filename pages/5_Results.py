@@ -3,7 +3,7 @@
 from functools import partial
 
 from fusion_core.ui import steps
-from fusion_core.ui.page import page
+from fusion_core.ui.page import link_to, page
 from fusion_core.ui.results import (
     audiences,
     comparisons,
@@ -33,3 +33,4 @@ SECTIONS = {
 with page(steps.RESULTS) as workspace:
     if fusion := status.show(workspace):
         tabs({title: partial(section, workspace, fusion) for title, section in SECTIONS.items()}, key="results")
+        link_to(steps.EXPORT)

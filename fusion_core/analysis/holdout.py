@@ -19,6 +19,12 @@ FEWEST_PEOPLE = 30
 _MOST_PEOPLE = 6000  # more would lengthen the run and barely narrow the interval
 _MOST_DRAWS = 200
 
+_VERDICTS = {
+    "helps": "The glue improves predictions for people the model never saw.",
+    "unclear": "This test cannot tell whether the glue improves predictions.",
+    "hurts": "The glue makes predictions worse, so treat the links with care.",
+}
+
 
 def hold_out(
     fit: Fit, folds: int = FOLDS, progress: Progress | None = None, executor: Executor | None = None
@@ -113,3 +119,13 @@ def _gain(with_glue: np.ndarray, without_glue: np.ndarray, weights: np.ndarray) 
         "upper": np.expm1(gain + margin),
         "verdict": "unclear" if not clear else "helps" if gain > 0 else "hurts",
     }
+
+
+def describe_hold_out(table: pd.DataFrame) -> str:
+    """A table of `hold_out` in plain words."""
+    overall = table.iloc[0]
+    return (
+        f"{_VERDICTS[overall['verdict']]} Their real answers got a typical chance of {overall['with_glue']:.1%} with "
+        f"glue and {overall['without_glue']:.1%} without: a relative change of {overall['gain']:+.1%} (95% interval "
+        f"{overall['lower']:+.1%} to {overall['upper']:+.1%})."
+    )

@@ -128,3 +128,14 @@ def distances(table: pd.DataFrame) -> dict[str, float]:
     first, *others = table["method"].unique()
     gaps = {method: 100 * (estimates[method] - estimates[first]).abs().mean() for method in others}
     return {method: float(gap) for method, gap in gaps.items() if not np.isnan(gap)}
+
+
+def describe_margins(table: pd.DataFrame) -> str:
+    """A table of `margins` in one sentence."""
+    row = widest_gap(table)
+    if row["agrees"]:
+        return f"The fused shares match each survey's own: the widest gap is {100 * abs(row['gap']):.1f} points."
+    return (
+        f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
+        f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
+    )

@@ -7,12 +7,15 @@ from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
 from fusion_core.fusion import Fit
 from fusion_core.model.running import part_of
+from fusion_core.output.pins import named_fits
 from fusion_core.ui.cluster import executor
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Workspace
 
 MAIN = "main"
 """The name of the job, and of the result, that the Results page shows unless a scenario stands in for it."""
+HOLD_OUT = "hold-out"
+"""Likewise for the hold-out test, whose result is the fit that was tested and its table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +30,7 @@ class Fusion:
     @property
     def fits(self) -> dict[str, Fit]:
         """The fits to compare, by name, the main one first."""
-        if self.without_glue is None:
-            return {"Without glue" if self.fit.settings.glue == "ignore" else "With glue": self.fit}
-        return {"With glue": self.fit, "Without glue": self.without_glue}
+        return named_fits(self.fit, self.without_glue)
 
 
 def start_fusion(workspace: Workspace) -> Job:

@@ -70,7 +70,8 @@ GLUE_CHECK = Step("Glue check", "pages/3_Glue_check.py", _check_status)
 FUSE = Step("Fuse", "pages/4_Fuse.py", _fuse_status)
 RESULTS = Step("Results", "pages/5_Results.py", _results_status)
 WHAT_IF = Step("What if", "pages/6_What_if.py", _what_if_status)
-STEPS = [DATA, ROLES, GLUE_CHECK, FUSE, RESULTS, WHAT_IF]
+EXPORT = Step("Export", "pages/7_Export.py", lambda _: "to do")
+STEPS = [DATA, ROLES, GLUE_CHECK, FUSE, RESULTS, WHAT_IF, EXPORT]
 SPLIT_TEST = Step("Split test", "pages/8_Split_test.py", lambda _: "to do")
 TOOLS = [SPLIT_TEST]
 """Pages that stand apart from the numbered steps."""

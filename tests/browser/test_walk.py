@@ -111,7 +111,7 @@ def test_a_run_outlives_a_page_switch_and_can_be_cancelled(visitor):
 
 def test_a_link_straight_to_any_page_works_on_a_fresh_server(fresh_server, new_visitor):
     visitor = new_visitor(fresh_server)
-    for path in ("Results", "Fuse", "Glue_check", "Roles", "Data"):
+    for path in ("Export", "What_if", "Split_test", "Results", "Fuse", "Glue_check", "Roles", "Data"):
         visitor.visit(path)
         expect(visitor.main.locator("h1")).to_have_text(path.replace("_", " "))
         visitor.sees("Upload two surveys" if path == "Data" else "Go to Data")

@@ -25,6 +25,7 @@ from fusion_core.fusion import Fit
 from fusion_core.output.charts.audiences import answer_bars, chance_text, comparison_bars, key_to_marks, reach_bars
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
 from fusion_core.ui.results.controls import choose_population, with_interval
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead, tabs
@@ -64,6 +65,7 @@ class _Panels:
         lines = "The lines are 95% intervals. " if table["identified"].any() else ""
         st.caption(as_markdown(f"{lines}{key_to_marks(table)} Hover for bases."))
         with st.container(horizontal=True):
+            pin_button(self.workspace, kind, name=self.name, audience=self.audience, **spec)
             csv_button(table, f"{kind}.csv")
 
     def _channels(self, title: str = "Choose channels") -> list[Answer]:

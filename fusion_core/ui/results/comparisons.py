@@ -6,18 +6,13 @@ import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import Answer, comparison, extremes
-from fusion_core.fusion import Fit
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
-
-
-def named_fits(fusion: Fusion) -> dict[str, Fit]:
-    """The fit without glue keeps the beliefs, so that the two differ by the glue alone. Its name says so."""
-    return {f"{name}, with beliefs" if fit.study.beliefs else name: fit for name, fit in fusion.fits.items()}
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
@@ -37,13 +32,13 @@ def _drawn(
     truth = choose_truth(workspace, fusion)
 
     def draw() -> tuple[pd.DataFrame, go.Figure]:
-        table = comparison(named_fits(fusion), target, audiences, by, truth)
+        table = comparison(fusion.fits, target, audiences, by, truth)
         return table, profile_plot(table) if by else audience_bars(table)
 
     return workspace.derive("profile" if by else "bars", (fusion, target, tuple(audiences), by, truth), draw)
 
 
-def _figure(table: pd.DataFrame, figure: go.Figure, name: str) -> None:
+def _figure(workspace: Workspace, table: pd.DataFrame, figure: go.Figure, name: str, **pin: object) -> None:
     chart(figure, name)
     caption = "The lines are 95% intervals. " if table["identified"].any() else ""
     if not table["identified"].all():
@@ -53,7 +48,9 @@ def _figure(table: pd.DataFrame, figure: go.Figure, name: str) -> None:
         )
     st.caption(caption)
     cautions(table[table["fit"] == table["fit"].iloc[0]])
-    csv_button(table, f"{name}.csv")
+    with st.container(horizontal=True):
+        pin_button(workspace, name, **pin)
+        csv_button(table, f"{name}.csv")
 
 
 def profile(workspace: Workspace, fusion: Fusion) -> None:
@@ -72,7 +69,7 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
     table, figure = _drawn(workspace, fusion, target, [audience], by)
     with headline:
         _headline(table, "segment", f" among “{table['audience_label'].iloc[0]}”")
-    _figure(table, figure, "profile")
+    _figure(workspace, table, figure, "profile", target=target, audiences=[audience], by=by)
 
 
 def bars(workspace: Workspace, fusion: Fusion) -> None:
@@ -88,4 +85,4 @@ def bars(workspace: Workspace, fusion: Fusion) -> None:
     table, figure = _drawn(workspace, fusion, target, audiences)
     with headline:
         _headline(table, "audience_label")
-    _figure(table, figure, "bars")
+    _figure(workspace, table, figure, "bars", target=target, audiences=audiences)

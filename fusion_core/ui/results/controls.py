@@ -89,8 +89,8 @@ def cautions(table: pd.DataFrame) -> None:
     if not table["identified"].all():
         support = "your beliefs and, beyond them, " if "beliefs" in table else ""
         st.warning(
-            f"† No glue links these questions, so the estimate rests on {support}an assumption: that the other "
-            "questions explain the whole link. Any value within the bounds fits the surveys just as well. Glue that "
+            f"† No glue links these questions, so the estimate rests on {support}an assumption that the data "
+            "cannot test. Any value within the bounds fits the surveys just as well. Glue that "
             "asks both questions would narrow it down.",
             icon=":material/warning:",
         )

@@ -10,6 +10,7 @@ from fusion_core.output.charts.audiences import key_to_marks
 from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, lead
 from fusion_core.ui.workspace import Workspace
@@ -60,6 +61,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         )
     )
     with st.container(horizontal=True):
+        if as_chart:
+            pin_button(workspace, "indices", rows=rows, columns=columns)
         csv_button(table, "crosstab.csv")
     with picture:  # last, so that a table too large to show can still be downloaded
         if as_chart:

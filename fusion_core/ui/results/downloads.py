@@ -19,14 +19,9 @@ def _archive(fit: Fit, count: int) -> bytes:
     return buffer.getvalue()
 
 
-def show(workspace: Workspace, fusion: Fusion) -> None:
-    """Offer several completed files, made only when the button is pressed."""
-    fit, view = fusion.fit, workspace.choices.view
+def cautions(fit: Fit) -> None:
+    """What anyone who tabulates completed files must know."""
     study = fit.study
-    lead(
-        f"A completed file holds the {len(study.d1):,} respondents of {study.d1.name}, then the {len(study.d2):,} "
-        f"of {study.d2.name}, with every question filled in."
-    )
     if not fit.estimates.linked(range(len(study.questions))):
         st.warning(
             "Where no glue links two questions, their link in these files rests on an assumption, and the files vary "
@@ -37,6 +32,17 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         st.info("Weight the rows by the column `fused_weight` when you tabulate them. Your own weights are there too.")
     if study.beliefs:
         st.caption("The filled-in answers rest on your beliefs. Each file says so in its name and in a last column.")
+
+
+def show(workspace: Workspace, fusion: Fusion) -> None:
+    """Offer several completed files, made only when the button is pressed."""
+    fit, view = fusion.fit, workspace.choices.view
+    study = fit.study
+    lead(
+        f"A completed file holds the {len(study.d1):,} respondents of {study.d1.name}, then the {len(study.d2):,} "
+        f"of {study.d2.name}, with every question filled in."
+    )
+    cautions(fit)
     most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = min(most, view.get("completed files", 5))

@@ -9,7 +9,7 @@ from fusion_core.analysis.tables import THIN_BASE, comparison, every_answer
 from fusion_core.output.charts.comparisons import audience_bars
 from fusion_core.output.text import as_html, counted
 from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.results.comparisons import named_fits
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.widgets import chart, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
@@ -37,10 +37,11 @@ def _chart(workspace: Workspace, fusion: Fusion, finding: dict[Any, Any]) -> Non
     figure = workspace.derive(
         "finding chart",
         (fusion, target, finding["audience"]),
-        lambda: audience_bars(comparison(named_fits(fusion), target, audiences)),
+        lambda: audience_bars(comparison(fusion.fits, target, audiences)),
     )
     chart(figure, "finding")
     st.caption("The lines are 95% intervals. A dashed box is the range that the surveys allow without glue.")
+    pin_button(workspace, "bars", target=target, audiences=audiences)
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:

@@ -8,6 +8,7 @@ from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab, with
 from fusion_core.output.charts.heatmap import probability_heatmap
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth, with_interval
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
@@ -66,4 +67,6 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         chart(workspace.derive("heatmap chart", inputs, lambda: probability_heatmap(table)), "heatmap")
         st.caption(_caption(table))
         cautions(table)
-    csv_button(table, "heatmap.csv")
+    with st.container(horizontal=True):
+        pin_button(workspace, "heatmap", targets=targets, audiences=audiences, by=by)
+        csv_button(table, "heatmap.csv")

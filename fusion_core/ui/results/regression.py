@@ -13,6 +13,7 @@ from fusion_core.fusion import Fit
 from fusion_core.output.charts.regression import forest_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
@@ -114,4 +115,6 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         )
     st.caption(f"{reading} The regression is fitted on each completed file and pooled by Rubin's rules.")
     _cautions(table, own, fusion.fit)
-    csv_button(table, "regression.csv")
+    with st.container(horizontal=True):
+        pin_button(workspace, "regression", outcome=choice[0], predictors=choice[1], interactions=choice[2])
+        csv_button(table, "regression.csv")

@@ -24,7 +24,7 @@ def show(workspace: Workspace) -> Fusion | None:
     running = is_fusing(workspace)
     fusion = shown_fusion(workspace)
     if fusion is None and running:
-        lead("The surveys are being fused. The heatmap will appear here.")
+        lead("The surveys are being fused. The results will appear here.")
     job_panel(workspace.jobs.get(MAIN), MAIN)
     if fusion is None:
         if running:

@@ -6,36 +6,20 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fusion_core.analysis.holdout import FOLDS, hold_out
+from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
 from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, distances, margins, widest_gap
+from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.output.text import duration
 from fusion_core.ui.cluster import executor
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
 from fusion_core.ui.page import guarded, link_to
+from fusion_core.ui.pins import pin_button
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results.controls import choose_direction
 from fusion_core.ui.steps import SPLIT_TEST
 from fusion_core.ui.widgets import chart, csv_button, heading, lead
 from fusion_core.ui.workspace import Workspace
-
-HOLD_OUT = "hold-out"
-_VERDICTS = {
-    "helps": "The glue improves predictions for people the model never saw.",
-    "unclear": "This test cannot tell whether the glue improves predictions.",
-    "hurts": "The glue makes predictions worse, so treat the links with care.",
-}
-
-
-def _margins_sentence(table: pd.DataFrame) -> str:
-    row = widest_gap(table)
-    if row["agrees"]:
-        return f"The fused shares match each survey's own: the widest gap is {100 * abs(row['gap']):.1f} points."
-    return (
-        f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
-        f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
-    )
 
 
 def _margins(table: pd.DataFrame, figure: go.Figure) -> None:
@@ -76,11 +60,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
         job_panel(job, HOLD_OUT)
         return
     overall, table = table.iloc[0], with_beliefs(table, fit)
-    lead(
-        f"{_VERDICTS[overall['verdict']]} Their real answers got a typical chance of {overall['with_glue']:.1%} with "
-        f"glue and {overall['without_glue']:.1%} without: a relative change of {overall['gain']:+.1%} (95% interval "
-        f"{overall['lower']:+.1%} to {overall['upper']:+.1%})."
-    )
+    lead(describe_hold_out(table))
     chart(holdout_plot(table), "holdout")
     st.caption(
         f"Each of {overall['people']:,} glue respondents was predicted, from their shared answers and the other "
@@ -116,17 +96,19 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
     chart(workspace.derive("alternatives chart", inputs, partial(alternatives_plot, table)), "alternatives")
     st.caption(
         "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
-        "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching, "
-        "like the fit without glue, assumes that the shared questions explain the whole link."
+        "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching "
+        "assumes that the shared questions explain the whole link."
         + (" Each fit includes your beliefs; the glue alone and matching do not." if "beliefs" in table else "")
     )
-    csv_button(table, "methods.csv")
+    with st.container(horizontal=True):
+        pin_button(workspace, "alternatives", target=target, audiences=audiences)
+        csv_button(table, "methods.csv")
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
     table = with_beliefs(workspace.derive("margins", fusion, partial(margins, fusion.fit)), fusion.fit)
-    lead(_margins_sentence(table))
+    lead(describe_margins(table))
     _margins(table, workspace.derive("margins chart", fusion, partial(margins_plot, table)))
     for section in (_hold_out, _alternatives):
         with guarded():

@@ -1,0 +1,166 @@
+"""Pinned charts. A pin says what to draw, as JSON, so that the next wave's fit can draw it again.
+
+Project files hold pins, so a kind keeps its name and its keys in every later release.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from fusion_core.analysis.audiences import audience_profile, compare_audiences
+from fusion_core.analysis.media_crosstab import media_crosstab
+from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
+from fusion_core.analysis.regression import compare_regressions
+from fusion_core.analysis.tables import THIN_BASE, Answer, comparison, crosstab, opening_answers, with_beliefs
+from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives
+from fusion_core.errors import InputError, listed
+from fusion_core.fusion import Fit
+from fusion_core.output.charts.audiences import answer_bars, comparison_bars, key_to_marks, reach_bars
+from fusion_core.output.charts.comparisons import audience_bars, profile_plot
+from fusion_core.output.charts.heatmap import probability_heatmap
+from fusion_core.output.charts.media_crosstab import index_heatmap
+from fusion_core.output.charts.regression import forest_plot
+from fusion_core.output.charts.trust import alternatives_plot
+
+Pin = Mapping[str, Any]
+Drawing = tuple[go.Figure, str]
+"""A figure, and how to read it."""
+
+_LINES = "The lines are 95% intervals."
+_BOUNDS = "Without glue an estimate rests on an assumption, and is shown with the range that the surveys allow."
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A pin as drawn. If the fit cannot draw it, there is no figure and the caption says why."""
+
+    title: str
+    caption: str
+    figure: go.Figure | None
+
+
+def named_fits(fit: Fit, without_glue: Fit | None) -> dict[str, Fit]:
+    """The fits to compare, the main one first. One without glue keeps the beliefs, and its name says so."""
+    fits = {"Without glue" if fit.settings.glue == "ignore" else "With glue": fit}
+    if without_glue is not None:
+        fits["Without glue"] = without_glue
+    return {f"{name}, with beliefs" if each.study.beliefs else name: each for name, each in fits.items()}
+
+
+def default_pin(fit: Fit) -> Pin:
+    """The heatmap that Results opens with."""
+    targets, audiences = (opening_answers(fit.study, side) for side in (fit.study.only_d1, fit.study.only_d2))
+    return {"kind": "heatmap", "targets": targets, "audiences": audiences, "by": None}
+
+
+def pin_title(pin: Pin) -> str:
+    """What a pin shows, in words that need no fit."""
+    fields = {name: ": ".join(pin[name]) for name in ("target", "outcome") if name in pin}
+    fields["split"] = f", by {pin['by']}" if pin.get("by") else ""
+    if pin["kind"] in ("heatmap", "profile"):
+        fields["among"] = listed(dict.fromkeys(question for question, _ in pin["audiences"]), 2)
+        fields["first"] = ": ".join(pin["audiences"][0])
+    return _KINDS[pin["kind"]][0].format_map(dict(pin) | fields)
+
+
+def draw_pin(pin: Pin, fit: Fit, without_glue: Fit | None = None) -> Chart:
+    try:
+        figure, caption = _KINDS[pin["kind"]][1](pin, fit, without_glue)
+    except InputError as error:
+        return Chart(pin_title(pin), f"This chart cannot be drawn from the present results. {error}", None)
+    return Chart(pin_title(pin), caption, figure)
+
+
+def _answers(fit: Fit, stored: list[Any]) -> list[Answer]:
+    """Stored answers as this fit spells them."""
+    questions = [(fit.study.question(name), answer) for name, answer in stored]
+    return [(question.name, question.levels[question.code(answer)]) for question, answer in questions]
+
+
+def _split(fit: Fit, pin: Pin) -> str | None:
+    return fit.study.question(pin["by"]).name if pin.get("by") else None
+
+
+def _bases(table: pd.DataFrame) -> str:
+    return f"The audiences have from {table['base'].min():,} to {table['base'].max():,} real respondents."
+
+
+def _heatmap(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+    table = crosstab(fit, _answers(fit, pin["targets"]), _answers(fit, pin["audiences"]), _split(fit, pin))
+    linked = table[table["identified"]]
+    remarks = ["Each cell is the share of the column's audience who give the row's answer.", _bases(table)]
+    if len(linked):
+        reach = 50 * (linked["upper"] - linked["lower"])
+        remarks.append(f"95% intervals reach {reach.median():.0f} points either side, and at most {reach.max():.0f}.")
+    if linked["thin"].any():
+        remarks.append(f"* Fewer than {THIN_BASE} glue respondents.")
+    return probability_heatmap(table), " ".join(remarks + ([] if len(linked) == len(table) else [f"† {_BOUNDS}"]))
+
+
+def _comparison(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+    (target,), by = _answers(fit, [pin["target"]]), _split(fit, pin)
+    table = comparison(named_fits(fit, without_glue), target, _answers(fit, pin["audiences"]), by)
+    remarks = [
+        _LINES,
+        _bases(table[table["fit"] == table["fit"].iloc[0]]),
+        "" if table["identified"].all() else _BOUNDS,
+    ]
+    return profile_plot(table) if by else audience_bars(table), " ".join(remarks)
+
+
+def _alternatives(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+    (target,) = _answers(fit, [pin["target"]])
+    table = alternatives(fit, target, _answers(fit, pin["audiences"]), without_glue)
+    caption = (
+        f"{_LINES} {_BOUNDS} The glue alone is its own crosstab: noisier, and off if the glue is not representative. "
+        "Exact matching assumes that the shared questions explain the whole link."
+    )
+    return alternatives_plot(with_beliefs(table, fit, table["method"].isin([FUSED, NO_GLUE]))), caption
+
+
+def _indices(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+    table = media_crosstab(fit, pin["rows"], pin["columns"])
+    return index_heatmap(table), f"An index sets the column's share against everyone's 100. {key_to_marks(table)}"
+
+
+def _regression(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+    (outcome,), pairs = _answers(fit, [pin["outcome"]]), [(first, second) for first, second in pin["interactions"]]
+    caption = (
+        f"Each point is an odds ratio with the other predictors held equal. {_LINES} A dotted one has no glue behind "
+        "it, and rests on an assumption. Effects across the two surveys tend to come out weaker than they are."
+    )
+    return forest_plot(compare_regressions(named_fits(fit, without_glue), outcome, pin["predictors"], pairs)), caption
+
+
+def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+    kind, name, audience, answers = pin["kind"], pin["name"], pin["audience"], _answers(fit, pin["answers"])
+    remark = ""
+    if kind == "audience_profile":
+        figure = answer_bars(table := audience_profile(fit, audience, answers), name)
+    elif kind == "channels":
+        figure = answer_bars(table := rank_channels(fit, audience, answers, pin["by"]), name, pin["by"])
+    elif kind == "reach":
+        best = best_set(fit, audience, answers, pin["k"]) if pin["k"] else None
+        figure = reach_bars(table := best.curve if best else reach_curve(fit, audience, answers), name)
+        remark = " The set was found by a greedy search: a better one may exist." if best and not best.exact else ""
+    else:
+        table = compare_audiences(fit, audience, pin["other"], answers)
+        figure = comparison_bars(table, name, pin["other_name"])
+    return figure, f"{_LINES} {key_to_marks(table)}{remark}"
+
+
+_KINDS: dict[str, tuple[str, Callable[[Pin, Fit, Fit | None], Drawing]]] = {
+    "heatmap": ("Shares among the audiences of {among}{split}", _heatmap),
+    "profile": ("“{target}” among “{first}”{split}", _comparison),
+    "bars": ("“{target}” across audiences", _comparison),
+    "alternatives": ("“{target}” by other methods", _alternatives),
+    "indices": ("Indices against everyone", _indices),
+    "regression": ("What goes with “{outcome}”", _regression),
+    "audience_profile": ("Who is in “{name}”", _audience),
+    "channels": ("Channels for “{name}”, ranked by {by}", _audience),
+    "reach": ("Unduplicated reach in “{name}”", _audience),
+    "two_audiences": ("“{name}” against “{other_name}”", _audience),
+}

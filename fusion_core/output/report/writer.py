@@ -1,0 +1,103 @@
+"""Gathers the report's sections and fills in its template."""
+
+import datetime as dt
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from fusion_core.analysis.convergence import diagnose
+from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, top_findings
+from fusion_core.analysis.holdout import describe_hold_out
+from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.tables import with_beliefs
+from fusion_core.analysis.trust import describe_margins, margins
+from fusion_core.fusion import Fit
+from fusion_core.glue.check import check_glue
+from fusion_core.output.atomic import Destination, writing
+from fusion_core.output.charts.shares import imputed_against_observed
+from fusion_core.output.charts.trust import holdout_plot, margins_plot
+from fusion_core.output.methods_note import methods_note
+from fusion_core.output.pins import Chart, Pin, default_pin, draw_pin
+
+DEFAULT_TITLE = "Survey fusion report"
+_AUDIENCES_COMPARED = 6
+_USES = {
+    "append": "added as it is",
+    "construct": "applied to the surveys' people",
+    "rake": "raked",
+    "ignore": "not used",
+}
+
+
+def write_report(
+    fit: Fit,
+    destination: Destination,
+    *,
+    without_glue: Fit | None = None,
+    pins: Sequence[Pin] = (),
+    hold_out: pd.DataFrame | None = None,
+    title: str | None = None,
+    remarks: Sequence[str] = (),
+) -> None:
+    """Write the findings, the pinned charts (or the heatmap), the glue check, the trust view and the methods note.
+
+    `hold_out` is the table of `analysis.holdout.hold_out`. `remarks` go at the top, beside the fit's own notes.
+    """
+    diagnosis = diagnose(fit)
+    unsettled = [] if diagnosis.converged and diagnosis.enough_classes else [diagnosis.verdict]
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    page = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8")).render(
+        title=title or DEFAULT_TITLE,
+        date=f"{dt.date.today():%d %B %Y}".lstrip("0"),
+        study=fit.study,
+        remarks=[*remarks, *fit.notes, *unsettled],
+        findings=top_findings(fit).to_dict("records"),
+        false_findings=FALSE_DISCOVERY_RATE,
+        charts=[draw_pin(pin, fit, without_glue) for pin in pins or [default_pin(fit)]],
+        glue=_glue_section(fit),
+        trust=_trust_section(fit, without_glue, hold_out),
+        methods=methods_note(fit),
+        plotly=get_plotlyjs(),
+    )
+    with writing(destination) as file:
+        file.write(page.encode())
+
+
+def _glue_section(fit: Fit) -> dict[str, Any] | None:
+    study = fit.study
+    if study.glue is None:
+        return None
+    check, labels = check_glue(study, seed=fit.settings.seed), question_labels(study)
+    directions = ("only_d1", study.d1.name, check.d1_given_d2), ("only_d2", study.d2.name, check.d2_given_d1)
+    charts = [
+        Chart(
+            f"{name}: {'holds up' if holds else 'fails'}",
+            "",
+            imputed_against_observed(check.shares[check.shares["role"] == role], labels),
+        )
+        for role, name, holds in directions
+    ]
+    return {"verdict": check.verdict, "use": _USES[fit.settings.glue], "charts": charts}
+
+
+def _trust_section(fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | None) -> list[Chart]:
+    shares, opening = with_beliefs(margins(fit), fit), default_pin(fit)
+    caveat = "Matching shares are needed, but cannot show that the links between the surveys are right."
+    charts = [
+        Chart("Fused shares beside each survey's own", f"{describe_margins(shares)} {caveat}", margins_plot(shares))
+    ]
+    title = "Does the glue help to predict real people?"
+    if hold_out is not None:
+        charts.append(Chart(title, describe_hold_out(hold_out), holdout_plot(with_beliefs(hold_out, fit))))
+    elif fit.settings.glue != "ignore":
+        charts.append(Chart(title, "The hold-out test was not run for this report.", None))
+    pin = {
+        "kind": "alternatives",
+        "target": opening["targets"][0],
+        "audiences": opening["audiences"][:_AUDIENCES_COMPARED],
+    }
+    return [*charts, draw_pin(pin, fit, without_glue)]

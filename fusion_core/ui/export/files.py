@@ -1,0 +1,119 @@
+"""The report, the workbook and the respondent file. Each is made by a job, so that a failure can be explained."""
+
+import io
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import IO
+
+import streamlit as st
+
+from fusion_core.analysis.overview import question_labels
+from fusion_core.output.pins import pin_title
+from fusion_core.output.report.writer import DEFAULT_TITLE
+from fusion_core.output.respondents import file_stem, write_respondents
+from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.exports import export_report, export_workbook
+from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
+from fusion_core.ui.jobs import Progress
+from fusion_core.ui.page import link_to
+from fusion_core.ui.progress import job_panel
+from fusion_core.ui.results.controls import choose_population
+from fusion_core.ui.results.downloads import cautions
+from fusion_core.ui.steps import RESULTS
+from fusion_core.ui.widgets import bound, choose, choose_many, lead
+from fusion_core.ui.workspace import Workspace
+
+_EXPORT = "export"
+_FORMATS = {"csv": "CSV", "parquet": "Parquet", "spss": "SPSS, with labels"}
+_MOST_IMPUTATIONS = 50
+
+
+def _offer(
+    workspace: Workspace, fusion: Fusion, what: str, file_name: str, write: Callable[[IO[bytes], Progress], None]
+) -> None:
+    """A button that makes the file, and then one that downloads it, until anything that it shows changes."""
+    made_from = fusion, file_name, json.dumps(vars(workspace.choices)), workspace.results.get(HOLD_OUT)
+    job = workspace.jobs.get(_EXPORT)
+    running = job is not None and job.active  # asked first, so that a job that ends now is not mistaken for none
+    inputs, content = workspace.results[_EXPORT].value if _EXPORT in workspace.results else (None, b"")
+
+    def work(progress: Progress) -> object:
+        write(file := io.BytesIO(), progress)
+        return made_from, file.getvalue()
+
+    if inputs == made_from:
+        label, icon = f"Download the {what}", ":material/download:"
+        st.download_button(label, lambda: content, file_name, on_click="ignore", type="primary", icon=icon)
+    elif st.button(f"Make the {what}", type="primary", disabled=running, icon=":material/play_arrow:"):
+        workspace.start(_EXPORT, f"Making the {what}", work)
+        st.rerun()
+    if job is not None and job.label == f"Making the {what}":
+        job_panel(job, _EXPORT)
+
+
+def _pins(workspace: Workspace) -> None:
+    pins = workspace.choices.pins
+
+    def move(place: int, to: int | None) -> None:
+        moved = [pins.pop(place)] if place < len(pins) else []
+        if to is not None:
+            pins[to:to] = moved
+
+    for place, pin in enumerate(pins):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(as_markdown(f"{place + 1}. {pin_title(pin)}"), width="stretch")
+            st.button("Move up", key=f"raise pin {place}", disabled=not place, on_click=partial(move, place, place - 1))
+            st.button("Remove", key=f"remove pin {place}", on_click=partial(move, place, None))
+
+
+def report(workspace: Workspace, fusion: Fusion) -> None:
+    view, pins = workspace.choices.view, workspace.choices.pins
+    charts = counted(len(pins), "pinned chart") if pins else "the heatmap"
+    lead(f"One file that opens offline and prints well: the findings, {charts}, the checks and the methods.")
+    st.text_input(
+        "Title", placeholder=DEFAULT_TITLE, width=560, **bound(view, "report title", view.get("report title", ""))
+    )
+    _offer(workspace, fusion, "report", "report.html", lambda file, _: export_report(workspace, fusion, file))
+    _pins(workspace)
+    st.caption(
+        "Pin charts on Results to add them. Run the hold-out test there, under “Can I trust this?”, to include it."
+    )
+    link_to(RESULTS, "Pin charts on Results")
+
+
+def workbook(workspace: Workspace, fusion: Fusion) -> None:
+    study, view = fusion.fit.study, workspace.choices.view
+    lead("An Excel workbook of crosstabs with their intervals, indices and bases, the findings and the methods.")
+    *sides, people = st.columns([3, 3, 2])
+    for column, side, own in zip(sides, ("rows", "columns"), (study.d1, study.d2), strict=True):
+        with column:
+            hint = f"All of {own.name}'s own questions"
+            choose_many(side.title(), question_labels(study), view, f"workbook {side}", [], placeholder=hint, wrap=True)
+    with people:
+        choose_population(workspace)
+    _offer(workspace, fusion, "workbook", "tables.xlsx", lambda file, _: export_workbook(workspace, fusion, file))
+
+
+def respondents(workspace: Workspace, fusion: Fusion) -> None:
+    fit, view = fusion.fit, workspace.choices.view
+    study, most = fit.study, min(_MOST_IMPUTATIONS, fit.settings.chains * fit.settings.draws)
+    lead(
+        f"The {len(study.d1) + len(study.d2):,} respondents of both surveys with every question filled in, and their "
+        "identifiers, weights, source and which answers were imputed. Observed answers are never altered."
+    )
+    cautions(fit)
+    count, everything = min(most, view.get("imputations", 1)), view.get("all columns", False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kind = choose("Format", _FORMATS, view, "respondent format", width=220)
+        st.number_input(f"Imputations (1 to {most})", 1, most, width=220, **bound(view, "imputations", count))
+        st.checkbox("Keep every unmodelled column", **bound(view, "all columns", everything))
+
+    def write(file: IO[bytes], progress: Progress) -> None:
+        write_respondents(fit, file, kind=kind, imputations=count, progress=progress, all_columns=everything)
+
+    _offer(workspace, fusion, "respondent file", f"{file_stem(fit)}.{'sav' if kind == 'spss' else kind}", write)
+    st.caption(
+        "Each imputation is one plausible filling-in, and several are stacked in one file. One alone looks more "
+        "certain than it is: analyse several, and pool the results."
+    )

@@ -1,0 +1,23 @@
+"""Hand the results over, and keep the project."""
+
+from collections.abc import Callable
+from functools import partial
+
+from fusion_core.ui import steps
+from fusion_core.ui.export import files, project
+from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.page import page
+from fusion_core.ui.results import status
+from fusion_core.ui.widgets import tabs
+from fusion_core.ui.workspace import Workspace
+
+
+def with_results(workspace: Workspace, section: Callable[[Workspace, Fusion], None]) -> None:
+    if fusion := status.show(workspace):
+        section(workspace, fusion)
+
+
+with page(steps.EXPORT) as workspace:
+    sections = {"Report": files.report, "Workbook": files.workbook, "Respondent file": files.respondents}
+    shown = {title: partial(with_results, workspace, section) for title, section in sections.items()}
+    tabs(shown | {"Project": partial(project.show, workspace)}, key="export")
