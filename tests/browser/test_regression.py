@@ -25,3 +25,5 @@ def test_a_regression_is_drawn_with_and_without_glue_and_takes_an_interaction(vi
     assert list(drawn) == ["With glue", "Without glue"]
     assert table["interaction"].sum() == 4
     assert [*drawn["With glue"], *drawn["Without glue"]] == pytest.approx(table["odds_ratio"].tolist(), rel=1e-4)
+    visitor.click("Pin to the report")
+    visitor.sees("Unpin from the report")

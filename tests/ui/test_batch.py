@@ -35,7 +35,7 @@ def test_a_saved_analysis_is_repeated_and_exported(project, workspace, capsys):
     pd.testing.assert_frame_equal(fc.load(out / "project.gluefuse").probability("In good health", "Married"), wanted)
     assert "scenario: Raked" in open_project(out / "project.gluefuse").fits
     assert "Indices against everyone" in (out / "report.html").read_text(encoding="utf-8")
-    assert "Methods" in pd.ExcelFile(out / "tables.xlsx").sheet_names
+    assert "Methods" in pd.ExcelFile(out / "tables.xlsx", engine="calamine").sheet_names
     assert "100%" in capsys.readouterr().err
 
 
