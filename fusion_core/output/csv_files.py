@@ -1,9 +1,5 @@
 """CSV files that open correctly, and harmlessly, in a spreadsheet."""
 
-import io
-import zipfile
-from collections.abc import Iterable
-
 import pandas as pd
 
 from fusion_core.output.text import as_cell
@@ -22,12 +18,3 @@ def to_csv(table: pd.DataFrame) -> bytes:
             safe.isetitem(position, column.astype(object).map(escaped).to_numpy())
     headings = [as_cell(str(name)) for name in table.columns]
     return safe.to_csv(index=False, header=headings, float_format="%.6g", lineterminator="\r\n").encode("utf-8-sig")
-
-
-def to_csv_archive(tables: Iterable[pd.DataFrame], stem: str) -> bytes:
-    """Write tables as numbered CSV files in one ZIP archive, holding one table in memory at a time."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for number, table in enumerate(tables, start=1):
-            archive.writestr(f"{stem}_{number:02d}.csv", to_csv(table))
-    return buffer.getvalue()
