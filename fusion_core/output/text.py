@@ -3,6 +3,8 @@
 import html
 import re
 import textwrap
+from collections.abc import Hashable
+from functools import lru_cache
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji codes and arrows are found after Markdown's escapes are resolved, so escaping cannot stop them.
@@ -22,7 +24,8 @@ def as_html(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
-def as_chart_label(text: object, width: int = 28, lines: int = 2) -> str:
+@lru_cache(maxsize=4096, typed=True)  # a heatmap asks for each label once per cell
+def as_chart_label(text: Hashable, width: int = 28, lines: int = 2) -> str:
     """Escape text for a chart, wrapped to fit an axis. It is cut in the middle, since labels differ at their ends."""
     whole = str(text)
     wrapped, kept = textwrap.wrap(whole, width), min(len(whole), width * lines) // 2

@@ -81,11 +81,6 @@ class Workspace:
         self.choices.reading[slot] = reading
         self.demo = None
 
-    def set_reading(self, slot: str, reading: dict[str, Any]) -> None:
-        """Read a slot's file with other keywords. If it cannot be, this raises `InputError` and changes nothing."""
-        self._read(slot, self.uploads[slot], reading)
-        self.choices.reading[slot] = reading
-
     def remove_upload(self, slot: str) -> None:
         """Empty a slot."""
         self.uploads.pop(slot, None)

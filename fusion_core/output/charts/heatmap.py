@@ -79,11 +79,10 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
         cells["text"] = cells["text"].str.replace("%", "")
     for number, segment in enumerate(segments):
         panel = cells[cells["segment"] == segment].pivot(index="target_label", columns="audience_label")
-        shown, text, hover = (
-            panel[name].loc[targets, audiences].to_numpy().tolist() for name in ("shown", "text", "hover")
-        )
+        # Plotly checks a list cell by cell, and an array at once.
+        shown, text, hover = (panel[name].loc[targets, audiences].to_numpy() for name in ("shown", "text", "hover"))
         trace = go.Heatmap(
-            z=shown,
+            z=shown.tolist(),
             text=text,
             customdata=hover,
             texttemplate="%{text}",
