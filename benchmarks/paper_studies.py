@@ -1,6 +1,7 @@
 """The paper's three simulation studies, repeated on public surveys under both methods."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -38,7 +39,7 @@ def main() -> None:
         table = population.shared[:2] + pair
         for design, glue, use in _designs(population, people, rng):
             fit = fc.fuse(fc.Study(d1, d2, glue), method=method, glue=use)
-            joint = fit.probability(pair).set_index(pair)
+            joint = replace(fit.estimates, widen=False).table(pair, []).set_index(pair)
             truth = people.value_counts(pair, normalize=True)
             rows.append(
                 {

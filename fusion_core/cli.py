@@ -9,10 +9,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from fusion_core.errors import InputError
+from fusion_core.errors import InputError, whole_number
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
-from fusion_core.settings import whole_number
 from fusion_core.ui.batch import run_project
 from fusion_core.weights import SLOTS
 

@@ -1,6 +1,7 @@
 """The one error that users are meant to see."""
 
 from collections.abc import Iterable
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -12,3 +13,10 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     quoted = [f"'{item}'" if isinstance(item, str) else str(item) for item in items]
     shown = ", ".join(quoted[:most])
     return shown if len(quoted) <= most else f"{shown} and {len(quoted) - most:,} more"
+
+
+def whole_number(name: str, value: object, smallest: int) -> int:
+    """Check a count that the user gave."""
+    if not isinstance(value, Integral) or int(value) < smallest:
+        raise InputError(f"{name} cannot be {value!r}. Give a whole number of at least {smallest}.")
+    return int(value)

@@ -29,19 +29,35 @@ def summarise(draws: np.ndarray) -> dict[str, np.ndarray]:
     return summary
 
 
+def _stretch(figures: dict[str, np.ndarray], where: np.ndarray | bool) -> None:
+    for end, further in (("lower", np.fmin), ("upper", np.fmax)):
+        figures[end] = np.where(where, further(figures[end], figures[f"bound_{end}"]), figures[end])
+
+
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Answers questions about a posterior in the study's own words. `glue` is None if the fit did not use it."""
+    """Answers questions about a posterior in the study's own words.
+
+    `glue` is None if the fit did not use it. With `widen`, an interval that neither glue nor a belief supports is
+    stretched to the bounds.
+    """
 
     study: Study
     posterior: Posterior
     glue: Sample | None
+    widen: bool = False
 
     def linked(self, questions: Sequence[int]) -> bool:
         """Whether the glue saw together every pair of these questions that no survey did."""
         coded = self.study.coded
         pairs = product((q for q in questions if q in coded.only_d1), (q for q in questions if q in coded.only_d2))
         return all(self.glue is not None and self.study.glue_pairs[pair] > 0 for pair in pairs)
+
+    def _is_widened(self, questions: Sequence[int]) -> bool:
+        coded = self.study.coded
+        pairs = product((q for q in questions if q in coded.only_d1), (q for q in questions if q in coded.only_d2))
+        supposed = [set(belief.questions) for belief in coded.beliefs]
+        return self.widen and not all(self.linked(pair) or any(set(pair) <= s for s in supposed) for pair in pairs)
 
     def table(self, targets: Sequence[str], given: Sequence[str]) -> pd.DataFrame:
         """P(targets | given), a row per combination of answers."""
@@ -62,6 +78,7 @@ class Estimates:
         if not self.linked(rows + columns):
             lower, upper = strata_of(self.study.coded).conditional_bounds(columns, rows)
             figures |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
+            _stretch(figures, self._is_widened(rows + columns))
         figures |= self._belief_flag(len(figures["base"]))
         labels = pd.DataFrame(product(*(q.levels for q in questions)), columns=[q.name for q in questions])
         # A question that is itself called "base" or "lower" keeps its name, and the figure gives way.
@@ -102,6 +119,11 @@ class Estimates:
         columns["identified"] = linked[audience_at, target_at]
         lower, upper = self._grid_bounds(wanted, among, split, linked, shape)
         columns |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
+        if not linked.all():
+            widened = np.array(
+                [[self._is_widened([audience, target]) for target, _ in wanted] for audience, _ in among]
+            )
+            _stretch(columns, widened[audience_at, target_at])
         return pd.DataFrame(columns | self._belief_flag(lower.size))
 
     def bases(self, given: list[int], targets: list[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.chains import chain_tasks
-from fusion_core.errors import InputError
+from fusion_core.errors import InputError, whole_number
 from fusion_core.estimates import Estimates
 from fusion_core.glue.check import check_glue
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, part_of, run_tasks
-from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings, whole_number
+from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings
 from fusion_core.study import Study
 
 VERSION = "0.1.0"
@@ -60,7 +60,8 @@ class Fit:
 
     @cached_property
     def estimates(self) -> Estimates:
-        return Estimates(self.study, self.posterior, None if self.settings.glue == "ignore" else self.study.glue)
+        glue = None if self.settings.glue == "ignore" else self.study.glue
+        return Estimates(self.study, self.posterior, glue, widen=self.settings.method != "paper")
 
     def probability(
         self, target: str | Sequence[str], given: str | Sequence[str] | Mapping[str, str] | None = None
@@ -80,7 +81,8 @@ class Fit:
             A column per question, then `estimate` (the posterior mean) and `lower` and `upper` (its 95% interval).
             `base` counts the real respondents in the audience, and `glue_base` those of the glue who also answered
             the target. Where nobody was asked a B and a B' of the table together, `identified` is False, the
-            estimate rests on an assumption, and `bound_lower` and `bound_upper` give what the surveys allow. A
+            estimate rests on an assumption, and `bound_lower` and `bound_upper` give what the surveys allow. The
+            default method then stretches `lower` and `upper` to those bounds, unless a belief links the pair. A
             study with beliefs adds the column `rests_on_belief`.
         """
         table = self.estimates.table(_names(target), _names(given))

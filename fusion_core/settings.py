@@ -1,10 +1,9 @@
 """What a fit was asked to do."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
-from fusion_core.errors import InputError, listed
+from fusion_core.errors import InputError, listed, whole_number
 from fusion_core.model.chain import Schedule
 
 METHODS = {
@@ -56,9 +55,3 @@ def choose_settings(method: str, **chosen: Any) -> Settings:
 def preview_settings(settings: Settings) -> Settings:
     """A rough run of the default method, in about a seventh of its sweeps. Its numbers wobble by a point or two."""
     return replace(settings, method="bagged", chains=10, burn_in=80, draws=10, thin=4)
-
-
-def whole_number(name: str, value: Any, smallest: int) -> int:
-    if not isinstance(value, Integral) or int(value) < smallest:
-        raise InputError(f"{name} cannot be {value!r}. Give a whole number of at least {smallest}.")
-    return int(value)

@@ -110,6 +110,7 @@ def test_without_glue_the_bounds_hold_the_truth():
     truth = planted.truth(table, "library", ["christie", "age"])
     assert not table["identified"].any()
     assert ((table["bound_lower"] <= truth) & (truth <= table["bound_upper"])).all()
+    assert ((table["lower"] <= table["bound_lower"]) & (table["bound_upper"] <= table["upper"])).all()
     assert "assumption" in fit.notes[0]
     assert fit.probability("library", given="age")["identified"].all()
 

@@ -8,10 +8,9 @@ import pandas as pd
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.scoring import spread_draws
 from fusion_core.analysis.variants import refit, refit_without_glue, vary_glue
-from fusion_core.errors import InputError
+from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit
 from fusion_core.model.running import Progress, part_of
-from fusion_core.settings import whole_number
 from fusion_core.study import Study
 
 FOLDS = 3

@@ -15,9 +15,8 @@ from fusion_core.analysis.audience_rules import Audience
 from fusion_core.analysis.audiences import Members, audience_profile, coded_answer, one_figure
 from fusion_core.analysis.conditions import EVERYONE, Among, all_of, any_of, class_chances, negation
 from fusion_core.analysis.tables import Answer, answer_labels, with_beliefs
-from fusion_core.errors import InputError
+from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit
-from fusion_core.settings import whole_number
 
 _MOST_EVALUATIONS = 2500  # about a second
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from fusion_core.analysis.variants import vary_glue, with_glue
-from fusion_core.errors import InputError, listed
+from fusion_core.errors import InputError, listed, whole_number
 from fusion_core.fusion import Fit, fuse
 from fusion_core.model.running import Progress
-from fusion_core.settings import DEFAULT_METHOD, GLUE_USES, METHODS, whole_number
+from fusion_core.settings import DEFAULT_METHOD, GLUE_USES, METHODS
 from fusion_core.study import Study
 
 USE_NAMES = {"ignore": "No glue", "append": "Glue appended", "construct": "Glue constructed", "rake": "Glue raked"}

@@ -1,7 +1,7 @@
 """How close a fusion comes to a population in which everyone answered everything."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -63,12 +63,12 @@ class Population:
 
 
 def fit_estimator(fit: Fit) -> Estimator:
-    """A fit's estimates and 95% intervals, as arrays."""
+    """A fit's estimates and the model's own 95% intervals, even where they lack glue, as arrays."""
 
     def estimate(questions: Sequence[int]) -> np.ndarray:
         *given, target = names = [fit.study.questions[question].name for question in questions]
         figures = [f"{figure}_" if figure in names else figure for figure in ("estimate", "lower", "upper")]
-        table = fit.probability(target, given=given)[figures].to_numpy(float)
+        table = replace(fit.estimates, widen=False).table([target], given)[figures].to_numpy(float)
         return table.T.reshape(3, *(fit.study.coded.levels[question] for question in questions))
 
     return estimate

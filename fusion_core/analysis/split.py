@@ -14,11 +14,10 @@ from fusion_core.analysis.tables import answer_labels
 from fusion_core.analysis.trust import FUSED, MATCHING, NO_GLUE
 from fusion_core.analysis.variants import refit_without_glue
 from fusion_core.coded import Rows
-from fusion_core.errors import InputError, listed
+from fusion_core.errors import InputError, listed, whole_number
 from fusion_core.fusion import fuse
 from fusion_core.model.running import Progress, part_of
 from fusion_core.roles import Columns, propose_roles
-from fusion_core.settings import whole_number
 from fusion_core.study import Study
 from fusion_core.surveys.survey import Survey
 from fusion_core.weights import read_weights

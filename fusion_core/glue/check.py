@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from fusion_core.coded import Coded, Rows, shares
-from fusion_core.errors import InputError
+from fusion_core.errors import InputError, whole_number
 from fusion_core.glue.records import fit_glue_alone, only, raked, sides
 from fusion_core.model.chain import Schedule
 from fusion_core.model.posterior import Posterior
@@ -72,7 +72,7 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
     InputError
         If the study has no glue.
     """
-    coded = study.coded
+    coded, seed = study.coded, whole_number("seed", seed, 0)
     if coded.glue is None:
         raise InputError("This study has no glue to check. Add a glue file, or fuse without one.")
     tasks = [

@@ -32,6 +32,7 @@ def test_a_firm_belief_sets_its_cell_and_leaves_the_margins(study, method):
     before, after = (fc.fuse(study.supposing(beliefs), **options) for beliefs in ([], [belief(0.58)]))
     assert share(after) == pytest.approx(0.58, abs=0.02)
     assert np.abs(margins(after) - margins(before)).max() < 0.015
+    assert after.probability("library", READERS).eval("upper - lower").max() < 0.06
     assert after.probability("library")["rests_on_belief"].all()
     assert "58% of those with christie = Read have library = Yes" in after.notes[-1]
 
