@@ -114,5 +114,5 @@ def test_a_link_straight_to_any_page_works_on_a_fresh_server(fresh_server, new_v
     for path in ("Export", "What_if", "Split_test", "Results", "Fuse", "Glue_check", "Roles", "Data"):
         visitor.visit(path)
         expect(visitor.main.locator("h1")).to_have_text(path.replace("_", " "))
-        visitor.sees("Upload two surveys" if path == "Data" else "Go to Data")
+        visitor.sees({"Data": "Upload two surveys", "Split_test": "complete survey"}.get(path, "Go to Data"))
         expect(visitor.sidebar.get_by_role("link", name="Glue check")).to_be_visible()
