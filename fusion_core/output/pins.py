@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.analysis.audiences import audience_profile, compare_audiences
+from fusion_core.analysis.audience_rules import describe
+from fusion_core.analysis.audiences import audience_profile, audience_size, compare_audiences
 from fusion_core.analysis.media_crosstab import media_crosstab
 from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
 from fusion_core.analysis.regression import compare_regressions
@@ -149,7 +150,9 @@ def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
     else:
         table = compare_audiences(fit, audience, pin["other"], answers)
         figure = comparison_bars(table, name, pin["other_name"])
-    return figure, f"{_LINES} {key_to_marks(table)}{remark}"
+        remark = f" {pin['other_name']}: {describe(fit.study, pin['other'])}."
+    who = f"{name}: {describe(fit.study, audience)}, with {audience_size(fit, audience)['base']:,} real respondents."
+    return figure, f"{who}{remark} {_LINES} {key_to_marks(table)}"
 
 
 _KINDS: dict[str, tuple[str, Callable[[Pin, Fit, Fit | None], Drawing]]] = {

@@ -58,6 +58,7 @@ class Visitor:
         self.outside_requests = []
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.route(re.compile(f"^(?!{re.escape(server.url)}/)https?:"), self._block)
+        self.context.set_default_timeout(120_000)  # on two busy cores, a first load can take a long while
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
