@@ -63,7 +63,7 @@ def against_npbayes() -> None:
         print("NPBayesImputeCat is not installed in R, so it was left out.")
         return
     for shape, study in shapes().items():
-        ours = fc.fuse(study, method="paper", glue="append", chains=1, burn_in=1000, draws=1000, thin=10)
+        ours = fc.fuse(study, method="paper", glue="append", chains=1, burn_in=1000, draws=500, thin=10)
         for name, fit in (("gluefuse", ours), ("NPBayesImputeCat", _npbayes(ours))):
             sweep, ess = fit.seconds / fit.settings.schedule.sweeps, diagnose(fit).table["ess"].median()
             print(f"{shape}, {name}: {sweep * 1e6:,.0f} us a sweep, {ess / fit.seconds:,.1f} effective draws a second")

@@ -1,13 +1,14 @@
-"""A sweep and a default fit against plain loops, and a fit on two cores against one. Medians of five, turn about."""
+"""A sweep and a default fit against plain loops, and a fit on two cores against one. Medians of 11, turn about."""
 
 import os
 from statistics import median
+from typing import Any
 
 import fusion_core as fc
 from benchmarks.plain_loops import CLASSES, plain_sweep_seconds, shapes
 from fusion_core.model.warmup import start_warmup
 
-REPEATS = range(5)
+REPEATS = range(11)
 
 
 def sweep_seconds(study: fc.Study) -> float:
@@ -15,12 +16,12 @@ def sweep_seconds(study: fc.Study) -> float:
     return fit.seconds / fit.settings.schedule.sweeps
 
 
-def fit_seconds(study: fc.Study, cores: int) -> float:
+def fit_seconds(study: fc.Study, cores: int, **options: Any) -> float:
     """A default fit, glue check included, confined to this many cores (on Linux)."""
     everywhere = os.sched_getaffinity(0)
     os.sched_setaffinity(0, sorted(everywhere)[:cores])
     try:
-        return fc.fuse(study).seconds
+        return fc.fuse(study, **options).seconds
     finally:
         os.sched_setaffinity(0, everywhere)
 
@@ -37,6 +38,9 @@ def main() -> None:
     print(f"default fit on two cores: {median(two for _, _, two in runs):.2f} s")
     print(f"  {median(one / two for _, one, two in runs):.2f} times as fast as on one")
     print(f"  as long as {median(two / plain for plain, _, two in runs):.0f} plain sweeps")
+    bare: dict[str, Any] = {"method": "paper", "glue": "append", "chains": 2, "burn_in": 2000, "draws": 1}
+    ceiling = median(fit_seconds(study, 1, **bare) / fit_seconds(study, 2, **bare) for _ in REPEATS)
+    print(f"two bare kernels gain {ceiling:.2f} times from the second core")
 
 
 if __name__ == "__main__":

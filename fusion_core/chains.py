@@ -33,7 +33,9 @@ def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[Chai
         coded = replace(coded, glue=None)
     if settings.method == "bagged":
         margins = smoothed_margins([coded.d1, coded.d2], coded.levels)
-        return [partial(_bagged_chain, coded, margins, settings, chain) for chain in range(settings.chains)]
+        files = [rows for rows in (coded.d1, coded.d2, coded.glue) if rows is not None]
+        rotas = [Rota(rows, settings.chains, _stream(settings, 2, file)) for file, rows in enumerate(files)]
+        return [partial(_bagged_chain, coded, rotas, margins, settings, chain) for chain in range(settings.chains)]
     # The paper's chains all see the same records, which is what gives R-hat its meaning.
     rng = _stream(settings, 0)
     coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
@@ -54,9 +56,11 @@ def _paper_chain(
     return Chain(levels, settings.schedule, _stream(settings, 1, chain), report).finish(records)
 
 
-def _bagged_chain(everyone: Coded, margins: np.ndarray, settings: Settings, number: int, report: Progress) -> Posterior:
+def _bagged_chain(
+    everyone: Coded, rotas: list["Rota"], margins: np.ndarray, settings: Settings, number: int, report: Progress
+) -> Posterior:
     rng = _stream(settings, 1, number)
-    coded = everyone.reweighted(lambda file, rows: resample(rows, number, settings.chains, _stream(settings, 2, file)))
+    coded = everyone.reweighted(lambda file, rows: rows.weights * rotas[file].kept(number))
     surveys = coded.d1, coded.d2
     survey_size = sum(rows.weights.sum() for rows in surveys)
     boost = 1.0 if coded.glue is None else np.clip(survey_size / 2 / coded.glue.weights.sum(), 1, _MOST_GLUE_BOOST)
@@ -89,18 +93,25 @@ def _thinned(surveys: tuple[Rows, Rows], most: float, rng: np.random.Generator) 
     ]
 
 
-def resample(rows: Rows, chain: int, chains: int, shared_rng: np.random.Generator) -> np.ndarray:
-    """One chain's weights, with a share of the respondents left out.
+class Rota:
+    """Which respondents of a file each chain leaves out.
 
-    Every chain passes the same `shared_rng`, and together they leave each respondent out equally often, so that the
-    luck of the resampling cancels in the pooled estimate.
+    Together the chains leave each respondent out equally often, so that the luck of the resampling cancels in the
+    pooled estimate.
     """
-    if np.count_nonzero(rows.weights) < _FEWEST_TO_RESAMPLE:
-        return rows.weights
-    keys = shared_rng.random((256, chains))  # each row puts the chains in a random order
-    turns = (keys < keys[:, [chain]]).sum(axis=1) / chains
-    places = turns[shared_rng.integers(len(turns), size=len(rows))] + shared_rng.random(len(rows))
-    return rows.weights * (places - np.floor(places) >= _LEFT_OUT)
+
+    def __init__(self, rows: Rows, chains: int, rng: np.random.Generator) -> None:
+        self._left_out = _LEFT_OUT if np.count_nonzero(rows.weights) >= _FEWEST_TO_RESAMPLE else 0
+        # Each of 256 teams puts the chains round a circle in its own order, and each respondent sits out an arc of it.
+        self._places = (rng.random((256, chains)).argsort(axis=1).T / chains).astype(np.float32)
+        self._teams, self._offsets = (
+            rng.integers(256, size=len(rows), dtype=np.uint8),
+            rng.random(len(rows), np.float32),
+        )
+
+    def kept(self, chain: int) -> np.ndarray:
+        places = self._places[chain].take(self._teams) + self._offsets
+        return places - np.floor(places) >= self._left_out
 
 
 def _glue_records(

@@ -53,5 +53,5 @@ def choose_settings(method: str, **chosen: Any) -> Settings:
 
 
 def preview_settings(settings: Settings) -> Settings:
-    """A rough run of the default method, in about a seventh of its sweeps. Its numbers wobble by a point or two."""
-    return replace(settings, method="bagged", chains=10, burn_in=80, draws=10, thin=4)
+    """A rough run of the default method, in about a ninth of its sweeps. Its numbers wobble by a point or two."""
+    return replace(settings, method="bagged", chains=8, burn_in=80, draws=10, thin=4)

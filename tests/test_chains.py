@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 import fusion_core as fc
-from fusion_core.chains import _thinned, resample
+from fusion_core.chains import Rota, _thinned
 from fusion_core.coded import Rows
 from tests import planted
 
 
 def test_every_respondent_is_left_out_equally_often_and_chains_differ():
     rows = Rows(np.zeros((5000, 1), np.int8), np.ones(5000))
-    kept = np.array([resample(rows, chain, 40, np.random.default_rng(0)) for chain in range(40)])
+    rota = Rota(rows, 40, np.random.default_rng(0))
+    kept = np.array([rota.kept(chain) for chain in range(40)])
     assert (kept.sum(axis=0) == 28).all()
     assert np.abs(np.corrcoef(kept) - np.eye(40)).max() < 0.3
 

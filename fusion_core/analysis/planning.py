@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from fusion_core.analysis.variants import with_glue
 from fusion_core.analysis.worlds import modelled_respondents, paired_respondents
 from fusion_core.errors import InputError
 from fusion_core.estimates import summarise
-from fusion_core.fusion import Fit
+from fusion_core.fusion import Fit, fuse
 from fusion_core.model.running import Progress, part_of
 from fusion_core.settings import DEFAULTS
 from fusion_core.study import Sample, Study
@@ -22,6 +23,7 @@ from fusion_core.surveys.survey import Survey
 
 SIMULATED_SIZES = (100, 500, 2000, 10_000)
 _STRENGTHS = (0.0, 0.55, -0.9)
+_TRIAL_RUN: dict[str, Any] = {"chains": 12, "burn_in": 90, "draws": 12, "thin": 4}  # fewer chains understate widths
 _STEP = 50  # sizes are quoted in whole fifties
 _MOST_EXTRA_QUESTIONS = 20
 
@@ -171,7 +173,7 @@ def plan_glue(
     for done, (questionnaire, size, people) in enumerate(runs):
         simulated = with_glue(study, _interview(study, people[:size], questionnaire, rng))
         report = part_of(progress, done / len(runs), (done + 1) / len(runs))
-        fit = preview(simulated, replace(settings, glue="append"), progress=report, executor=executor)
+        fit = fuse(simulated, seed=seed, glue="append", **_TRIAL_RUN, progress=report, executor=executor)
         widths.append(mean_width(fit, tables))
     shape = len(questionnaires), len(SIMULATED_SIZES), len(worlds)
     return Plan(list(tables), questionnaires, np.reshape(widths, shape), study.glue is not None)

@@ -14,8 +14,9 @@ def whole_counts(weights: np.ndarray, size: int, rng: np.random.Generator) -> np
     """Counts in proportion to the weights that sum to `size`, each rounded up or down at random."""
     order = rng.permutation(len(weights))  # or rounding would follow any pattern in the order of the rows
     totals = np.cumsum(weights[order])
-    counts = np.empty(len(weights), np.int64)
-    counts[order] = np.diff(np.floor(totals / totals[-1] * size + rng.random()), prepend=0)
+    reached, counts = (totals / totals[-1] * size + rng.random()).astype(np.int64), np.empty(len(weights), np.int64)
+    reached[1:] -= reached[:-1].copy()
+    counts[order] = reached
     return counts
 
 

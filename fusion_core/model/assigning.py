@@ -4,6 +4,7 @@ Class arrays are padded to whole blocks of 32 lanes; `width` is the padded lengt
 short passes (odds, picks, counts), so that the processor can overlap one pattern with the next.
 """
 
+from functools import cache
 from math import prod
 from typing import NamedTuple
 
@@ -53,11 +54,16 @@ class Workbench(NamedTuple):
     class_at: np.ndarray  # [width + 1]; likewise, but never padding
 
 
-def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
+@cache
+def _summing_order(classes: int, width: int) -> tuple[np.ndarray, np.ndarray]:
     order = np.add.outer(np.arange(0, width, LANES), SUMMING_ORDER).ravel()
     # Rounding can land a draw on padding or past the end: it then goes to the last real class before it.
     last_real = np.maximum.accumulate(np.where(order < classes, np.arange(width), 0))
-    cells = len(patterns.cell_parent)
+    return order, order[np.append(last_real, last_real[-1])].astype(np.int32)
+
+
+def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
+    cells, (lane_at, class_at) = len(patterns.cell_parent), _summing_order(classes, width)
     return Workbench(
         cell_logs=aligned_zeros((cells, width), np.float32),
         cell_chances=aligned_zeros((cells, width), np.float32),
@@ -67,8 +73,8 @@ def new_workbench(patterns: Patterns, classes: int, width: int) -> Workbench:
         thresholds=aligned_zeros((LANES,), np.float32),
         chosen=aligned_zeros((LANES,), np.int32),
         tally=aligned_zeros((width,), np.int32),
-        lane_at=order,
-        class_at=order[np.append(last_real, last_real[-1])].astype(np.int32),
+        lane_at=lane_at,
+        class_at=class_at,
     )
 
 

@@ -43,19 +43,38 @@ class Patterns(NamedTuple):
 
 def pack(records: Sequence[Records], starts: np.ndarray) -> Patterns:
     """Pack records whose question j has the rows `starts[j]:starts[j + 1]` of phi."""
-    answers = np.concatenate([part.answers[part.counts > 0] for part in records])
-    counts = np.concatenate([part.counts[part.counts > 0] for part in records]).astype(np.int64)
-    limit = min(_CELLS_PER_GROUP, _MOST_CELLS // answers.shape[1] - 1, max(8, len(answers) // 24))
-    parent, level, by_group = _grow_cells(np.ascontiguousarray(answers.T), starts, limit)
+    present = [(part, np.flatnonzero(part.counts)) for part in records]
+    by_question = np.concatenate([part.answers.T.take(rows, axis=1) for part, rows in present], axis=1)
+    counts = np.concatenate([part.counts.take(rows) for part, rows in present], dtype=np.int64)
+    limit = min(_CELLS_PER_GROUP, _MOST_CELLS // len(by_question) - 1, max(8, len(counts) // 24))
+    parent, level, by_group = _grow_cells(np.ascontiguousarray(by_question), starts, limit)
     cells, groups, counts = _collapse(by_group, counts)
     # Like goes with like, so that nearly every tile has one count and wastes no group.
     order = np.argsort(np.minimum(counts, _HEAVY).astype(np.uint16) * (cells.shape[1] + 1) + groups, kind="stable")
-    tiled = np.pad(order, (0, -len(order) % LANES), mode="edge" if len(order) else "empty").reshape(-1, LANES)
-    counts = counts[tiled]
-    counts.reshape(-1)[len(order) :] = 0
-    even = (counts == counts[:, :1]).all(axis=1) & (counts[:, 0] < _HEAVY)
-    cells = np.ascontiguousarray(cells[tiled].transpose(0, 2, 1))
-    return Patterns(parent, level, cells, groups[tiled].max(axis=1), counts, counts[:, 0] * even)
+    return Patterns(parent, level, *_tile(cells, groups, counts, order))
+
+
+@kernel
+def _tile(
+    cells: np.ndarray, groups: np.ndarray, counts: np.ndarray, order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Lay the patterns out in this order. The last one fills its tile up, with a count of 0."""
+    tiles = -(-len(order) // LANES)
+    tiled = np.zeros((tiles, cells.shape[1], LANES), np.uint16)
+    tile_groups, tile_counts = np.zeros(tiles, np.uint16), np.zeros((tiles, LANES), np.int32)
+    repeats = np.zeros(tiles, np.int32)
+    for tile in range(tiles):
+        repeats[tile] = counts[order[tile * LANES]]
+        for lane in range(LANES):
+            place = tile * LANES + lane
+            pattern = order[min(place, len(order) - 1)]
+            for group in range(groups[pattern]):
+                tiled[tile, group, lane] = cells[pattern, group]
+            tile_groups[tile] = max(tile_groups[tile], groups[pattern])
+            tile_counts[tile, lane] = counts[pattern] if place < len(order) else 0
+            if tile_counts[tile, lane] != repeats[tile] or repeats[tile] >= _HEAVY:
+                repeats[tile] = 0
+    return tiled, tile_groups, tile_counts, repeats
 
 
 @kernel
