@@ -26,26 +26,26 @@ def shapes() -> dict[str, fc.Study]:
 
 
 def stacked(study: fc.Study) -> np.ndarray:
-    return np.ascontiguousarray(np.concatenate([sample.answers for sample in study.samples]))
+    return np.ascontiguousarray(np.concatenate([sample.answers for sample in study.samples]), np.int64)
 
 
 @njit
 def _count_classes(answers: np.ndarray, pi: np.ndarray, phi: np.ndarray, rng: np.random.Generator) -> tuple:
     members, tallies, cumulative = np.zeros(len(pi)), np.zeros(phi.shape), np.zeros(len(pi))
-    for person in answers:
+    for person in range(len(answers)):
         running = 0.0
         for k in range(len(pi)):
             likelihood = pi[k]
-            for question in range(len(person)):
-                if person[question] >= 0:
-                    likelihood *= phi[k, question, person[question]]
+            for question in range(answers.shape[1]):
+                if answers[person, question] >= 0:
+                    likelihood *= phi[k, question, answers[person, question]]
             running += likelihood
             cumulative[k] = running
         picked = np.searchsorted(cumulative[:-1], running * rng.random())
         members[picked] += 1
-        for question in range(len(person)):
-            if person[question] >= 0:
-                tallies[picked, question, person[question]] += 1
+        for question in range(answers.shape[1]):
+            if answers[person, question] >= 0:
+                tallies[picked, question, answers[person, question]] += 1
     return members, tallies
 
 
