@@ -24,6 +24,8 @@ def test_a_regression_is_drawn_with_and_without_glue_and_takes_an_interaction(vi
     drawn = {trace["name"]: trace["x"] for trace in visitor.traces("regression") if trace["mode"] == "markers"}
     assert list(drawn) == ["With glue", "Without glue"]
     assert table["interaction"].sum() == 4
-    assert [*drawn["With glue"], *drawn["Without glue"]] == pytest.approx(table["odds_ratio"].tolist(), rel=1e-4)
+    assert table.loc[table["fit"] == "With glue", "estimable"].all()
+    estimated = table.loc[table["estimable"], "odds_ratio"].tolist()  # without glue, a completed file can separate
+    assert [*drawn["With glue"], *drawn["Without glue"]] == pytest.approx(estimated, rel=1e-4)
     visitor.click("Pin to the report")
     visitor.sees("Unpin from the report")
