@@ -98,5 +98,6 @@ def choose_many(
     values = [choice for choice in map(_as_option, remembered or []) if choice in options]
     if not values and remembered != []:
         values = list(default)
+    style.setdefault("wrap", True)  # or long choices run out of the box
     st.multiselect(label, list(options), format_func=options.__getitem__, **bound(store, name, values), **style)
     return values

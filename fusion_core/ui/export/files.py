@@ -61,7 +61,7 @@ def _pins(workspace: Workspace) -> None:
             pins[to:to] = moved
 
     for place, pin in enumerate(pins):
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
+        with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             st.markdown(as_markdown(f"{place + 1}. {pin_title(pin)}"), width="stretch")
             st.button("Move up", key=f"raise pin {place}", disabled=not place, on_click=partial(move, place, place - 1))
             st.button("Remove", key=f"remove pin {place}", on_click=partial(move, place, None))
