@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.errors import InputError, listed
+from fusion_core.surveys.columns import MAX_ANSWERS
 from fusion_core.surveys.labels import encode, natural_order, spelling_key
 from fusion_core.surveys.survey import Survey
 
-MOST_ANSWERS = 100
 _BARE_CODE = re.compile(r"-?\d+")
 
 
@@ -55,9 +55,9 @@ def code_question(name: str, sources: Sequence[tuple[Survey, str]]) -> tuple[Que
 
 
 def _refuse_too_many(subject: str, answers: int) -> None:
-    if answers > MOST_ANSWERS:
+    if answers > MAX_ANSWERS:
         raise InputError(
-            f"{subject} has {answers:,} different answers, and the limit is {MOST_ANSWERS} answers a question. "
+            f"{subject} has {answers:,} different answers, and the limit is {MAX_ANSWERS} answers a question. "
             "Band or merge its answers, or leave it unused."
         )
 

@@ -6,10 +6,7 @@ from typing import Any
 from fusion_core.errors import InputError, listed, whole_number
 from fusion_core.model.chain import Schedule
 
-METHODS = {
-    "bagged": "Many short runs on resamples of the respondents: more accurate, with intervals that hold up.",
-    "paper": "The model and sampler of Fosdick, DeYoreo and Reiter, exactly. Its intervals are often too narrow.",
-}
+METHODS = ("bagged", "paper")
 DEFAULT_METHOD = "bagged"
 GLUE_USES = ("auto", "append", "construct", "rake", "ignore")
 CONSTRUCT_SOURCES = ("d1_given_d2", "d2_given_d1", "both")
@@ -44,8 +41,8 @@ def choose_settings(method: str, **chosen: Any) -> Settings:
     """The method's defaults, overridden by the choices that are not None."""
     chosen = {name: value for name, value in chosen.items() if value is not None}
     for name, options in (("method", METHODS), ("glue", GLUE_USES), ("construct_from", CONSTRUCT_SOURCES)):
-        value = method if name == "method" else chosen.get(name, options[0])  # type: ignore[index]
-        if value not in tuple(options):
+        value = method if name == "method" else chosen.get(name, options[0])
+        if value not in options:
             raise InputError(f"{name} cannot be {value!r}. Choose from {listed(options)}.")
     for name in chosen.keys() & _SMALLEST.keys():
         chosen[name] = whole_number(name, chosen[name], _SMALLEST[name])

@@ -48,7 +48,7 @@ class Scenario:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError("The scenario has no name. Give it one.")
-        for field, options in (("glue", GLUE_USES), ("method", tuple(METHODS))):
+        for field, options in (("glue", GLUE_USES), ("method", METHODS)):
             if getattr(self, field) not in (None, *options):
                 raise InputError(f"{field} cannot be {getattr(self, field)!r}. Choose from {listed(options)}.")
         if self.respondents is not None:

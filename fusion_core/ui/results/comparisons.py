@@ -10,7 +10,13 @@ from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.pins import pin_button
-from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
+from fusion_core.ui.results.controls import (
+    assumption_headline,
+    cautions,
+    choose_direction,
+    choose_target_and_audiences,
+    choose_truth,
+)
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
@@ -74,14 +80,8 @@ def profile(workspace: Workspace, fusion: Fusion) -> None:
 
 def bars(workspace: Workspace, fusion: Fusion) -> None:
     """One target across audiences."""
-    headline, columns = st.container(), st.columns([3, 3, 2], vertical_alignment="bottom")
-    with columns[0]:
-        target_side, audience_side = choose_direction(workspace, fusion.fit.study)
-    with columns[1]:
-        target = target_side.choose_one("Share who answer", workspace)
-    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
-    with menu, st.container(width=560):
-        audiences = audience_side.choose_several("Audiences", workspace)
+    headline = st.container()
+    target, audiences = choose_target_and_audiences(workspace, fusion.fit.study)
     table, figure = _drawn(workspace, fusion, target, audiences)
     with headline:
         _headline(table, "audience_label")

@@ -55,6 +55,19 @@ def choose_direction(workspace: Workspace, study: Study) -> tuple[Side, Side]:
     return (first, second) if chosen == "d2" else (second, first)
 
 
+def choose_target_and_audiences(workspace: Workspace, study: Study) -> tuple[Answer, list[Answer]]:
+    """A row of controls for one answer across several audiences."""
+    columns = st.columns([3, 3, 2], vertical_alignment="bottom")
+    with columns[0]:
+        target_side, audience_side = choose_direction(workspace, study)
+    with columns[1]:
+        target = target_side.choose_one("Share who answer", workspace)
+    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
+    with menu, st.container(width=560):
+        audiences = audience_side.choose_several("Audiences", workspace)
+    return target, audiences
+
+
 def choose_truth(workspace: Workspace, fusion: Fusion) -> Truth | None:
     """For a demo, a switch that shows its truth. Returns the truth while the switch is on."""
     if fusion.demo is None:

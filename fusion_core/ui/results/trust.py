@@ -16,7 +16,7 @@ from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.progress import job_panel
-from fusion_core.ui.results.controls import choose_direction
+from fusion_core.ui.results.controls import choose_target_and_audiences
 from fusion_core.ui.steps import SPLIT_TEST
 from fusion_core.ui.widgets import chart, csv_button, heading, lead
 from fusion_core.ui.workspace import Workspace
@@ -74,14 +74,8 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
 
 def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
     heading("What would other methods say?")
-    headline, columns = st.container(), st.columns([3, 3, 2], vertical_alignment="bottom")
-    with columns[0]:
-        target_side, audience_side = choose_direction(workspace, fusion.fit.study)
-    with columns[1]:
-        target = target_side.choose_one("Share who answer", workspace)
-    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
-    with menu, st.container(width=560):
-        audiences = audience_side.choose_several("Audiences", workspace)
+    headline = st.container()
+    target, audiences = choose_target_and_audiences(workspace, fusion.fit.study)
     inputs = fusion, target, tuple(audiences)
     table = workspace.derive(
         "alternatives",
