@@ -8,20 +8,23 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from fusion_core.errors import InputError
+from fusion_core.surveys.amounts import (
+    AMOUNT,
+    AT_LEAST,
+    AT_MOST,
+    CURRENCY,
+    NUMBER,
+    OVER,
+    UNDER,
+    last_digit,
+    range_start,
+    size_of,
+)
 from fusion_core.surveys.labels import spelling_key
 
-_DIGITS = r"(\d{1,3}(?:[,. ]\d{3})+(?!\d)|\d+)(?:[.,](\d+))?"
-_AMOUNT = re.compile(_DIGITS + r"(?: ?(k|m|million|bn)\b)?")
-_CURRENCY = re.compile("[$\u00a3\u20ac\u00a5\u20b9]")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_MULTIPLIER = {"k": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9}
 _TIME_UNIT = re.compile(r"\b(minute|hour|day|week|month|year)s?\b")
 _RANGE = re.compile(r"-|\b(to|and|or|through|but)\b")
-_UNDER = re.compile(r"<(?!=)|\b(under|below|(less|fewer|younger) than)\b")
-_OVER = re.compile(r">(?!=)|\b(over|above|(more|greater|older) than)\b")
-_AT_MOST = re.compile(r"<=|\u2264|\b(up to|at most|no more than|(or|and) (less|fewer|under|below|younger))\b")
-_AT_LEAST = re.compile(r">=|\u2265|\+|\b(at least|plus|(or|and) (more|over|above|older|up|higher|greater))\b")
 _ONE_VALUE = re.compile(r"\W?#%?( [^\W\d]+){0,2}")
 _NOTHING = frozenset({"none", "zero", "no income"})
 
@@ -42,43 +45,32 @@ class _Band:
         return self.low + 1 if self.start > self.low else self.start
 
 
-def _amount(match: re.Match[str], unit: str | None) -> tuple[float, float]:
-    """A printed number, and the step of its last digit: "19k" reaches up to 20,000."""
-    whole, decimals = match[1], match[2] or ""
-    if whole.startswith("0") and len(whole) == 5 and not whole[1].isdigit():  # 0.125 has no thousands
-        whole, decimals = "0", whole[2:]
-    scale = _MULTIPLIER.get(unit or "", 1.0)
-    return round(float(f"{re.sub(r'[,. ]', '', whole)}.{decimals or 0}") * scale, 9), scale / 10 ** len(decimals)
-
-
 def _read(label: str) -> _Band | None:
     key = spelling_key(label)
     if key in _NOTHING:
         return _Band(label, 0, 0, 0, 1)
-    found = list(_AMOUNT.finditer(key))
+    found = list(AMOUNT.finditer(key))
     if not 1 <= len(found) <= 2 or key.startswith("-"):
         return None
-    high, step = _amount(found[-1], found[-1][3])
+    high, step = size_of(found[-1]), last_digit(found[-1])
     if len(found) == 2:
         between = key[found[0].end() : found[1].start()]
-        low, _ = _amount(found[0], found[0][3] or found[1][3])  # "$10-20k" starts at ten thousand
-        if low > high:
-            low, _ = _amount(found[0], found[0][3])  # but "$500-2k" at five hundred
+        low = range_start(*found)
         if low > high or not _RANGE.search(between):
             return None
-        start = math.nextafter(low, math.inf) if _OVER.search(key[: found[0].start()]) else low
-        return _Band(label, low, high, start, high if _UNDER.search(between) else round(high + step, 9))
-    if _AT_MOST.search(key):
+        start = math.nextafter(low, math.inf) if OVER.search(key[: found[0].start()]) else low
+        return _Band(label, low, high, start, high if UNDER.search(between) else round(high + step, 9))
+    if AT_MOST.search(key):
         return _Band(label, -math.inf, high, -math.inf, round(high + step, 9))
-    if _AT_LEAST.search(key):
+    if AT_LEAST.search(key):
         return _Band(label, high, math.inf, high, math.inf)
-    if _UNDER.search(key):
+    if UNDER.search(key):
         return _Band(label, -math.inf, high, -math.inf, high)
-    if _OVER.search(key):
+    if OVER.search(key):
         return _Band(label, high, math.inf, math.nextafter(high, math.inf), math.inf)
-    return (
-        _Band(label, high, high, high, round(high + step, 9)) if _ONE_VALUE.fullmatch(_AMOUNT.sub("#", key)) else None
-    )
+    if _ONE_VALUE.fullmatch(AMOUNT.sub("#", key)):
+        return _Band(label, high, high, high, round(high + step, 9))
+    return None
 
 
 def _ladder(labels: Iterable[str]) -> list[_Band] | None:
@@ -111,9 +103,9 @@ def parse_bands(labels: Iterable[str]) -> dict[str, tuple[float, float]] | None:
 
 def as_number(label: str) -> float | None:
     """The number that an answer is, allowing a currency sign, thousands commas or a decimal comma; else None."""
-    text = _CURRENCY.sub("", spelling_key(label)).removesuffix("%").strip()
+    text = CURRENCY.sub("", spelling_key(label)).removesuffix("%").strip()
     text = text.replace(",", "" if _GROUPED.fullmatch(text) else ".")
-    return float(text) if _NUMBER.fullmatch(text) else None
+    return float(text) if NUMBER.fullmatch(text) else None
 
 
 def band_like(numbers: Sequence[str], bands: Sequence[str]) -> dict[str, str | None]:
@@ -178,7 +170,7 @@ def _common_label(parts: list[list[_Band]]) -> str:
     for part in parts:
         if len(part) == 1 and _same_edge(part[0].edge, first.edge) and _same_edge(part[0].end, last.end):
             return part[0].label
-    currency = next((sign[0] for band in bands if (sign := _CURRENCY.search(band.label))), "")
+    currency = next((sign[0] for band in bands if (sign := CURRENCY.search(band.label))), "")
     if first.low == -math.inf:
         return f"Under {_shown(last.end, currency)}"
     if last.high == math.inf:

@@ -2,13 +2,14 @@
 
 import re
 
+from fusion_core.surveys.amounts import NUMBER
+
 MAX_ANSWERS = 100
 
 # With fewer distinct values than this, even a column in which none repeats can be a question.
 _FEWEST_TO_JUDGE = 20
 _ID_NAME = re.compile(r"\b(id|uuid|guid|respid|caseid|userid|respondent|record|serial|rownames)\b|^unnamed\b")
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[\W_]+")
-NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?"
     r"|\d\d?[- ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(\d\d)?"

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from fusion_core.surveys.amounts import AMOUNT, AT_LEAST, AT_MOST, CURRENCY, OVER, UNDER, range_start, size_of
 from fusion_core.surveys.scales import scale_ranks
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
@@ -20,16 +21,14 @@ _PLAIN_PUNCTUATION = str.maketrans(
 _SPACED_DASH = re.compile(r" ?- ?")
 _WHOLE_NUMBER = re.compile(r"(-?(?:0|[1-9]\d*))\.0+")
 
-_NUMBER = re.compile(r"(\d{1,3}(?:[, ]\d{3})+(?!\d)|\d+|(?<!\w)(?=\.\d))(?:[.,](\d+))? ?(k|m|million|bn)?(?![^\W\d])")
 _MOST_TO_PARSE = 1000
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _DIGITS = re.compile(r"(\d+)")
-_MULTIPLIER = {"k": 1e3, "m": 1e6, "million": 1e6, "bn": 1e9}
-_BELOW = re.compile(r"^(<|\u2264|(under|below|less than|fewer than|younger than|up to|at most)\b)")
-_OR_BELOW = re.compile(r"\b(or|and) (less|fewer|under|below|younger)\b")
-_ABOVE = re.compile(r"^(>|\u2265|(over|above|more than|greater than|older than|at least)\b)")
-_OR_ABOVE = re.compile(r"\+|\b(or|and) (more|over|above|older|up)\b")
-_LEAD = re.compile(r"(aged? |about |between |from |usd ?|eur ?|gbp ?)?[-+$\u00a3\u20ac\u00a5\u20b9=( ]*")
+# What may stand before the number of a label that is sorted by size.
+_LEAD = re.compile(
+    "|".join(words.pattern for words in (AT_MOST, AT_LEAST, UNDER, OVER, CURRENCY))
+    + "|aged? |about |between |from |usd|eur|gbp|[-=( ]"
+)
 _NOTHING = frozenset({"none", "never", "zero", "nothing", "no income"})
 _NON_ANSWER = re.compile(
     r"other( ?\(.*|:.*)?|none of (the above|these)|(i )?(don't|do not) know|not sure|unsure|no opinion|no answer"
@@ -96,21 +95,22 @@ def _in_order(keyed: list[tuple[str, str]]) -> list[str]:
 
 def _size(key: str) -> tuple[float, int] | None:
     """Where a number or band starts, and whether it lies below (-1), at (0) or above (1) that; None for words."""
-    below, above = _BELOW.match(key), _ABOVE.match(key)
-    rest = key[bound.end() :] if (bound := below or above) else key
-    lead = _LEAD.match(rest)
-    number = _NUMBER.match(rest, lead.end()) if lead else None
-    if lead is None or number is None:
+    first = AMOUNT.search(key)
+    if first is None or _LEAD.sub("", lead := key[: first.start()]):
         return None
-    value = float(f"0{re.sub('[, ]', '', number[1])}.{number[2] or 0}")
-    unit = number[3]
-    if unit is None and value < 1000 and (upper := _NUMBER.search(rest, number.end())):
-        # "$10-20k" starts at ten thousand, but "$500-2k" at five hundred.
-        unit = upper[3] if value <= float(f"0{re.sub('[, ]', '', upper[1])}.{upper[2] or 0}") else None
-    value *= _MULTIPLIER.get(unit, 1) * (-1 if "-" in lead[0] else 1)
-    if below or _OR_BELOW.search(key):
-        return value, -1
-    return value, int(bool(above or _OR_ABOVE.search(key)))
+    if AT_MOST.search(key):
+        side = -1
+    elif AT_LEAST.search(key) or OVER.search(lead):
+        side = 1
+    else:
+        side = -1 if UNDER.search(lead) else 0
+    if second := AMOUNT.search(key, first.end()):
+        size = range_start(first, second)
+    elif not side and first["mark"] == "." and _PLAIN_NUMBER.fullmatch(first[0]):
+        size = float(first[0])  # outside a band, 1.125 is a fraction
+    else:
+        size = size_of(first)
+    return -size if "-" in lead else size, side
 
 
 def encode(column: pd.Series) -> tuple[np.ndarray, list[str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 
 from fusion_core.errors import listed
-from fusion_core.surveys.columns import NUMBER
+from fusion_core.surveys.amounts import NUMBER
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.qualtrics import UNANSWERED
 from fusion_core.surveys.table import Column, Table

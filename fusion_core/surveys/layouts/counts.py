@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from fusion_core.errors import InputError, listed
-from fusion_core.surveys.columns import NUMBER, is_identifier_name
+from fusion_core.surveys.amounts import NUMBER
+from fusion_core.surveys.columns import is_identifier_name
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.header import TOTALS
 from fusion_core.surveys.limits import check_shape

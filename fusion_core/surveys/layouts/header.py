@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fusion_core.errors import InputError, listed
-from fusion_core.surveys.columns import NUMBER
+from fusion_core.surveys.amounts import NUMBER
 from fusion_core.surveys.labels import spelling_key, tidy
 from fusion_core.surveys.layouts import surveymonkey
 from fusion_core.surveys.table import Column, Table

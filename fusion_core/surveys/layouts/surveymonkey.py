@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from fusion_core.errors import InputError
-from fusion_core.surveys.columns import NUMBER
+from fusion_core.surveys.amounts import NUMBER
 from fusion_core.surveys.labels import spelling_key, tidy
 from fusion_core.surveys.table import Table
 

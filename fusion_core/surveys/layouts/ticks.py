@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from fusion_core.errors import listed
-from fusion_core.surveys.columns import MAX_ANSWERS, NUMBER
+from fusion_core.surveys.amounts import NUMBER
+from fusion_core.surveys.columns import MAX_ANSWERS
 from fusion_core.surveys.labels import natural_order, spelling_key
 from fusion_core.surveys.limits import check_shape
 from fusion_core.surveys.table import Column, Table
