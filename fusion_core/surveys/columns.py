@@ -1,8 +1,10 @@
-"""Which columns are not questions."""
+"""What columns are called, and which of them are not questions."""
 
 import re
 
+from fusion_core.errors import listed
 from fusion_core.surveys.amounts import NUMBER
+from fusion_core.surveys.labels import spelling_key, tidy
 
 MAX_ANSWERS = 100
 
@@ -17,6 +19,30 @@ _DATE = re.compile(
     r"([T, ]+\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
+
+
+def distinct_names(given: list[str], notes: list[str]) -> list[str]:
+    """Tidy names, no two of one spelling key: a blank is named by its place, and a repeat is numbered."""
+    names, blank, renamed = [], [], []
+    given_keys = set(map(spelling_key, given))
+    copies: dict[str, int] = {}
+    for place, stem in enumerate(map(tidy, given), start=1):
+        if not spelling_key(stem):
+            stem = f"Unnamed column {place}"
+            blank.append(place)
+        name, key = stem, spelling_key(stem)
+        if key in copies:
+            while spelling_key(name) in copies or spelling_key(name) in given_keys:
+                copies[key] += 1
+                name = f"{stem} ({copies[key]})"
+            renamed.append(name)
+        copies[spelling_key(name)] = 1
+        names.append(name)
+    if blank:
+        notes.append(f"Columns without a name were named by their place: {listed(blank)}.")
+    if renamed:
+        notes.append(f"Columns that repeat an earlier name were numbered: {listed(renamed)}.")
+    return names
 
 
 def unusable_reason(name: str, labels: list[str], answered: int) -> str | None:

@@ -72,6 +72,12 @@ def natural_order(labels: Iterable[str]) -> list[str]:
     return _in_order([(spelling_key(label), label) for label in labels])
 
 
+def in_declared_order(labels: list[str], declared: Iterable[str]) -> list[str]:
+    """The labels that `declared` names, however it spells them, in its order; then the others as they come."""
+    label_of = {spelling_key(label): label for label in labels}
+    return list(dict.fromkeys([*(label_of[key] for key in map(spelling_key, declared) if key in label_of), *labels]))
+
+
 def _in_order(keyed: list[tuple[str, str]]) -> list[str]:
     """`natural_order`, for labels that come as (spelling key, label)."""
     if len(keyed) > _MOST_TO_PARSE:

@@ -1,6 +1,6 @@
 """The choices that a user can make about how a file is read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 LAYOUTS = ("plain", "qualtrics", "surveymonkey", "forms")
@@ -28,4 +28,6 @@ class ReadOptions:
         # Held as tuples, so that options can key a cache. A lone text is one code, not its letters.
         for name in ("missing", "drop_rows"):
             given = getattr(self, name)
-            object.__setattr__(self, name, tuple(map(str, [given] if isinstance(given, str | int) else given)))
+            if isinstance(given, str) or not isinstance(given, Iterable):
+                given = () if given is None else [given]
+            object.__setattr__(self, name, tuple(map(str, given)))

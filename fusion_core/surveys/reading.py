@@ -3,23 +3,26 @@
 import io
 import os
 from collections.abc import Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import BinaryIO
 
 from fusion_core.errors import InputError, listed
 from fusion_core.surveys.columns import unusable_reason
 from fusion_core.surveys.dates import flag_date_damage
-from fusion_core.surveys.formats import excel, labelled, parquet
+from fusion_core.surveys.formats.excel import read_sheet
+from fusion_core.surveys.formats.labelled import read_labelled
+from fusion_core.surveys.formats.parquet import read_parquet
 from fusion_core.surveys.formats.sniff import sniff
 from fusion_core.surveys.formats.text import read_text
-from fusion_core.surveys.layouts import surveymonkey, ticks
+from fusion_core.surveys.layouts import ticks
 from fusion_core.surveys.layouts.arranging import arrange
 from fusion_core.surveys.layouts.counts import expand_counts
-from fusion_core.surveys.layouts.header import HEAD_ROWS, find_header, name_columns
+from fusion_core.surveys.layouts.header import name_columns
 from fusion_core.surveys.limits import MOST_BYTES, check_bytes, check_shape
 from fusion_core.surveys.missing import blank_chosen, blank_usual
 from fusion_core.surveys.options import LAYOUTS, ROW_KINDS, ReadOptions
-from fusion_core.surveys.survey import Detected, Survey
+from fusion_core.surveys.survey import Survey
 from fusion_core.surveys.table import Column, Table
 
 
@@ -45,7 +48,7 @@ def read_survey(
     Parameters
     ----------
     source
-        A path, or a file open for reading bytes. Its content decides the format, whatever its name.
+        A path, or a file open for reading bytes. Its content tells the format, and its extension must agree.
     name
         What messages call the file. By default, its own name.
     sheet
@@ -83,6 +86,11 @@ def read_survey(
         If the file cannot be opened, is damaged, has no respondents or passes a limit.
     """
     is_path = isinstance(source, str | os.PathLike)
+    if not is_path and not hasattr(source, "read"):
+        raise InputError(
+            f"read_survey needs a path or an open file, not {type(source).__name__}. "
+            "Wrap bytes in io.BytesIO, and give a DataFrame straight to Study."
+        )
     name = name or Path(str(source if is_path else getattr(source, "name", "survey"))).name
     options = ReadOptions(
         sheet=sheet,
@@ -107,6 +115,11 @@ def read_survey(
 
 
 def _check_options(options: ReadOptions, name: str) -> None:
+    if options.header_row is not None and (not isinstance(options.header_row, Integral) or options.header_row < 1):
+        raise InputError(f"'{name}' has no row {options.header_row!r}. Give the header row's number, counting from 1.")
+    for keyword in ("encoding", "separator", "count_column"):
+        if (value := getattr(options, keyword)) and not isinstance(value, str):
+            raise InputError(f"'{name}' cannot be read with {keyword}={value!r}. Give it as text, or leave it out.")
     if options.layout not in (None, *LAYOUTS):
         raise InputError(f"'{name}' cannot be read in the layout '{options.layout}'. Choose from {listed(LAYOUTS)}.")
     if unknown := [kind for kind in options.drop_rows if kind not in ROW_KINDS]:
@@ -136,26 +149,11 @@ def _read_table(content: bytes, name: str, options: ReadOptions) -> Table:
     if kind == "text":
         return read_text(content, name, options)
     if kind == "excel":
-        return _read_sheet(content, name, options)
-    if kind == "parquet":
-        table = Table.from_survey(parquet.read_parquet(content, name))
-    else:
-        table = Table.from_survey(labelled.read_labelled(content, name, kind, options))
-    table.record(format=kind)
-    return table
-
-
-def _read_sheet(content: bytes, name: str, options: ReadOptions) -> Table:
-    cells, sheet, sheets = excel.read_cells(content, name, options.sheet)
-    head = cells.iloc[: HEAD_ROWS + max(options.header_row or 0, 0)].to_numpy().tolist()
-    surveymonkey.refuse_summary(head, name, sheets)
-    notes = []
-    if others := [other for other in sheets if other != sheet]:
-        notes.append(f"The sheet '{sheet}' was read. The workbook also has {listed(others)}.")
-    place = find_header(head, name, options.header_row, notes)
-    below = cells.iloc[place + 1 :].items()
-    columns = [Column.from_series(title, answers) for title, (_, answers) in zip(head[place], below, strict=True)]
-    return Table(name, columns, notes, Detected("excel", sheet=sheet, sheets=tuple(sheets), header_row=place + 1))
+        return read_sheet(content, name, options)
+    survey = read_parquet(content, name) if kind == "parquet" else read_labelled(content, name, kind, options)
+    if survey.data.empty:
+        raise InputError(f"'{name}' has no respondents. Export it again with the answers.")
+    return Table.from_survey(survey)
 
 
 def _settle_answers(table: Table, options: ReadOptions) -> None:

@@ -1,6 +1,6 @@
 """Recodes as data: steps that JSON can hold, applied on top of surveys that stay as they were read."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -10,15 +10,15 @@ import pandas as pd
 from fusion_core.errors import InputError, listed
 from fusion_core.surveys.bands import as_number, band_like
 from fusion_core.surveys.columns import unusable_reason
-from fusion_core.surveys.labels import encode, spelling_key, tidy
+from fusion_core.surveys.labels import encode, in_declared_order, spelling_key, tidy
 from fusion_core.surveys.survey import Survey
 
-FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
+_FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
 _MOST_DESCRIBED = 6
 
 
 def _where(slot: str | None, files: Mapping[str, str]) -> str:
-    return "in every file" if slot is None else f"in {files.get(slot, FILE_NAMES.get(slot, slot))}"
+    return "in every file" if slot is None else f"in {files.get(slot, _FILE_NAMES.get(slot, slot))}"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Rename:
     def columns(self) -> tuple[str, ...]:
         return (self.column,)
 
-    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
         return f"Rename '{self.column}' to '{self.to}' {_where(self.slot, files)}."
 
 
@@ -45,7 +45,7 @@ class Relabel:
     columns: tuple[str, ...]
     mapping: dict[str, str | None]
 
-    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
         merged: dict[str | None, list[str]] = {}
         for old, new in self.mapping.items():
             if old != new:
@@ -66,7 +66,7 @@ class Reorder:
     columns: tuple[str, ...]
     order: tuple[str, ...]
 
-    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
         return f"Order the answers to {listed(self.columns, 3)} {_where(self.slot, files)}: {listed(self.order, 8)}."
 
 
@@ -78,7 +78,7 @@ class Band:
     columns: tuple[str, ...]
     bands: tuple[str, ...]
 
-    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
         return f"Band {listed(self.columns, 3)} {_where(self.slot, files)} as {listed(self.bands, 8)}."
 
 
@@ -107,18 +107,6 @@ def step_from_json(stored: Mapping[str, Any]) -> Step:
         raise InputError(f"The recipe has a step that cannot be read: {str(dict(stored))[:200]}. Remove that step.")
     values: list[Any] = [tuple(stored[n]) if isinstance(stored[n], list) else stored[n] for n in kind.__match_args__]
     return kind(*values)
-
-
-def _in_declared_order(labels: list[str], declared: Iterable[str]) -> list[str]:
-    label_of = {spelling_key(label): label for label in labels}
-    return list(dict.fromkeys([*(label_of[key] for key in map(spelling_key, declared) if key in label_of), *labels]))
-
-
-def answer_counts(survey: Survey, column: str) -> dict[str, int]:
-    """A column's answers in scale order, and how many respondents gave each."""
-    codes, labels = encode(survey.data[column])
-    counts = dict(zip(labels, np.bincount(codes[codes >= 0], minlength=len(labels)).tolist(), strict=True))
-    return {label: counts[label] for label in _in_declared_order(labels, survey.order.get(column, ()))}
 
 
 class _Draft:
@@ -172,7 +160,7 @@ class _Draft:
         values = pd.array([mapping[label] for label in labels], dtype="str").take(codes, allow_fill=True)
         self.changed[place] = pd.Series(values, index=column.index)
 
-        before = _in_declared_order(labels, self.order.get(name, ()))
+        before = in_declared_order(labels, self.order.get(name, ()))
         after = list(dict.fromkeys(new for label in before if (new := mapping[label])))
         # A scale keeps its order under new labels. Words that were merely alphabetical have none to keep.
         is_scale = labels != sorted(labels, key=spelling_key) or all(as_number(label) is not None for label in labels)

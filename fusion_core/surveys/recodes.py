@@ -1,24 +1,32 @@
-"""The recipe steps for everyday recodes: matching columns, top boxes, common bands and whole grids."""
+"""Everyday recodes: the answers that they start from, and the steps for matches, top boxes and common bands."""
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from fusion_core.errors import InputError
 from fusion_core.surveys.bands import shared_bands
 from fusion_core.surveys.columns import MAX_ANSWERS
-from fusion_core.surveys.labels import is_non_answer, spelling_key
-from fusion_core.surveys.recipe import Relabel, Rename, Reorder, Step, answer_counts
+from fusion_core.surveys.labels import encode, in_declared_order, is_non_answer, spelling_key
+from fusion_core.surveys.recipe import Relabel, Rename, Reorder, Step
 from fusion_core.surveys.scales import scale_ranks
 from fusion_core.surveys.survey import Survey
 
-OUTSIDE_THE_BOX = "Any other answer"
+_OUTSIDE_THE_BOX = "Any other answer"
 
 
 def holders(surveys: Mapping[str, Survey], question: str) -> dict[str, str]:
     """Slot -> the question's column, for the files that have it."""
     key = spelling_key(question)
     return {slot: name for slot, survey in surveys.items() for name in survey.data.columns if spelling_key(name) == key}
+
+
+def answer_counts(survey: Survey, column: str) -> dict[str, int]:
+    """A column's answers in scale order, and how many respondents gave each."""
+    codes, labels = encode(survey.data[column])
+    counts = dict(zip(labels, np.bincount(codes[codes >= 0], minlength=len(labels)).tolist(), strict=True))
+    return {label: counts[label] for label in in_declared_order(labels, survey.order.get(column, ()))}
 
 
 def answers_by_file(surveys: Mapping[str, Survey], question: str) -> pd.DataFrame:
@@ -78,8 +86,8 @@ def scale_points(answers: Sequence[str]) -> list[str]:
 def box(slot: str | None, columns: tuple[str, ...], points: Sequence[str], inside: Sequence[str]) -> list[Step]:
     """Reduce a scale to the answers ``inside`` and the rest. The box is named by its answers, to leave no doubt."""
     name = " or ".join(inside)
-    mapping: dict[str, str | None] = {point: name if point in inside else OUTSIDE_THE_BOX for point in points}
-    return [Relabel(slot, columns, mapping), Reorder(slot, columns, (name, OUTSIDE_THE_BOX))]
+    mapping: dict[str, str | None] = {point: name if point in inside else _OUTSIDE_THE_BOX for point in points}
+    return [Relabel(slot, columns, mapping), Reorder(slot, columns, (name, _OUTSIDE_THE_BOX))]
 
 
 def coarsen(labels: Mapping[str, Sequence[str]], columns: tuple[str, ...]) -> list[Step]:

@@ -8,7 +8,7 @@ import numpy as np
 from fusion_core.errors import listed
 from fusion_core.surveys.bands import as_number, band_like, parse_bands, shared_bands
 from fusion_core.surveys.columns import MAX_ANSWERS
-from fusion_core.surveys.labels import encode, spelling_key
+from fusion_core.surveys.labels import encode, in_declared_order, spelling_key
 from fusion_core.surveys.recipe import Band, Relabel, Rename, Step
 from fusion_core.surveys.similarity import answer_likeness, question_likeness
 from fusion_core.surveys.survey import Survey
@@ -41,8 +41,7 @@ class _Files:
             survey = self.surveys[slot]
             values = survey.data[column].drop_duplicates()
             found = encode(values)[1] if len(values) <= _MOST_NUMBERS else []
-            declared = [label for label in survey.order.get(column, []) if label in found]
-            self._labels[slot, column] = list(dict.fromkeys([*declared, *found]))
+            self._labels[slot, column] = in_declared_order(found, survey.order.get(column, ()))
         return self._labels[slot, column]
 
     def unmatched(self, slot: str, other: str) -> list[str]:
@@ -65,9 +64,8 @@ def suggest_matches(surveys: Mapping[str, Survey]) -> list[Suggestion]:
         ]
         for theirs, column, sure in _mutual_best(files, reference, files.unmatched(reference, slot), slot, ours):
             name = renamed.get((reference, theirs), theirs)
-            if spelling_key(name) in files.columns[slot] or any(
-                s == slot and n == name for (s, _), n in renamed.items()
-            ):
+            given = {new for (file, _), new in renamed.items() if file == slot}
+            if spelling_key(name) in files.columns[slot] or name in given:
                 continue
             renamed[slot, column] = name
             summary = (

@@ -67,6 +67,8 @@ def test_a_source_that_gives_no_bytes(tmp_path):
         read_survey(tmp_path / "gone.csv")
     with pytest.raises(InputError, match="mode 'rb'"):
         read_survey(io.StringIO("a\n1\n"))
+    with pytest.raises(InputError, match="a path or an open file, not bytes"):
+        read_survey(b"a\n1\n")
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)
@@ -142,11 +144,19 @@ def test_the_users_choices_overrule_detection():
 
 @pytest.mark.parametrize(
     "options",
-    [{"encoding": "klingon"}, {"separator": "ab"}, {"header_row": 9}, {"layout": "grid"}, {"drop_rows": ["spam"]}],
+    [
+        *({"encoding": "klingon"}, {"separator": "ab"}, {"header_row": 9}, {"layout": "grid"}, {"drop_rows": ["spam"]}),
+        *({"encoding": 1252}, {"separator": 9}, {"header_row": "2"}, {"header_row": 1.5}, {"count_column": 2}),
+    ],
 )
 def test_an_impossible_choice_is_refused(options):
     with pytest.raises(InputError, match=r"wave\.csv"):
         read(CLEAN, **options)
+
+
+@pytest.mark.parametrize(("missing", "first"), [(99, None), (99.0, None), ("99", None), (None, "99")])
+def test_a_lone_missing_code_needs_no_list(missing, first):
+    assert answers(read("q\n99\n9\n", missing=missing))["q"] == [first, "9"]
 
 
 def test_repeated_and_blank_names_are_made_distinct():

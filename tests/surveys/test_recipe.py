@@ -4,17 +4,8 @@ import pandas as pd
 import pytest
 
 from fusion_core import InputError, Study
-from fusion_core.surveys.recipe import (
-    Band,
-    Relabel,
-    Rename,
-    Reorder,
-    answer_counts,
-    apply_recipe,
-    step_from_json,
-    step_to_json,
-)
-from fusion_core.surveys.recodes import answer_sets, box, coarsen, grid_of, match_columns, scale_points
+from fusion_core.surveys.recipe import Band, Relabel, Rename, Reorder, apply_recipe, step_from_json, step_to_json
+from fusion_core.surveys.recodes import answer_counts, answer_sets, box, coarsen, grid_of, match_columns, scale_points
 from fusion_core.surveys.survey import Survey
 
 SCALE = ["Strongly agree", "Agree", "Disagree", "Strongly disagree", "Don't know"]

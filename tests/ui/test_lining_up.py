@@ -7,12 +7,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fusion_core import InputError
-from fusion_core.surveys.recipe import Relabel, Rename, answer_counts
+from fusion_core.surveys.recipe import Relabel, Rename
+from fusion_core.surveys.recodes import answer_counts
+from fusion_core.surveys.upload import Upload
+from fusion_core.ui.choices import Choices
 from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.roles.catalogue import catalogue, keep_only, search, set_role, use
 from fusion_core.ui.roles.changes import add_changes, changes, undo_change
 from fusion_core.ui.session import TOKEN_KEY
-from fusion_core.ui.workspace import Choices, Upload
 
 
 def replace(workspace, slot, change):

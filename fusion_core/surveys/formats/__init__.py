@@ -1,1 +1,1 @@
-"""Files that are not plain text: Excel, SPSS, Stata and Parquet."""
+"""From bytes to cells: delimited text, Excel, SPSS, Stata and Parquet."""

@@ -2,7 +2,27 @@
 
 import pandas as pd
 
+from fusion_core.errors import listed
 from fusion_core.surveys.formats.isolation import read_isolated, spelt_out
+from fusion_core.surveys.layouts import surveymonkey
+from fusion_core.surveys.layouts.header import HEAD_ROWS, find_header
+from fusion_core.surveys.options import ReadOptions
+from fusion_core.surveys.survey import Detected
+from fusion_core.surveys.table import Column, Table
+
+
+def read_sheet(content: bytes, name: str, options: ReadOptions) -> Table:
+    """The rows below the header row, in columns named by it."""
+    cells, sheet, sheets = read_cells(content, name, options.sheet)
+    head = cells.iloc[: HEAD_ROWS + (options.header_row or 0)].to_numpy().tolist()
+    surveymonkey.refuse_summary(head, name, sheets)
+    notes = []
+    if others := [other for other in sheets if other != sheet]:
+        notes.append(f"The sheet '{sheet}' was read. The workbook also has {listed(others)}.")
+    place = find_header(head, name, options.header_row, notes)
+    below = cells.iloc[place + 1 :].items()
+    columns = [Column.from_series(title, answers) for title, (_, answers) in zip(head[place], below, strict=True)]
+    return Table(name, columns, notes, Detected("excel", sheet=sheet, sheets=tuple(sheets), header_row=place + 1))
 
 
 def read_cells(data: bytes, name: str, sheet: str | int | None = None) -> tuple[pd.DataFrame, str, list[str]]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.errors import listed
+from fusion_core.surveys.columns import distinct_names
 from fusion_core.surveys.formats.isolation import read_isolated, spelt_out
-from fusion_core.surveys.formats.named import check_respondents, distinct_names
 from fusion_core.surveys.formats.sniff import Format
 from fusion_core.surveys.labels import spelling_key, tidy
 from fusion_core.surveys.options import ReadOptions
@@ -30,7 +30,6 @@ class _Findings:
 def read_labelled(data: bytes, name: str, kind: Format, options: ReadOptions) -> Survey:
     """Read an SPSS or Stata file. Answers are the value labels, in the order of their codes."""
     facts, codes = read_isolated(kind, data, name, is_spss=kind == "spss", encoding=options.encoding)
-    check_respondents(len(codes[0]) if codes else 0, name)
     notes: list[str] = []
     if facts["declared"] not in (None, facts["encoding"]) and not options.encoding:
         notes.append(

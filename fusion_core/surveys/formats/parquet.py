@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from fusion_core.surveys.columns import distinct_names
 from fusion_core.surveys.formats.isolation import read_isolated, spelt_out
-from fusion_core.surveys.formats.named import check_respondents, distinct_names
 from fusion_core.surveys.labels import tidy
-from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.survey import Detected, Survey
 
 _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
 
@@ -16,7 +16,6 @@ _PANDAS_INDEX = re.compile(r"__index_level_\d+__")
 def read_parquet(data: bytes, name: str) -> Survey:
     """Read a Parquet file. A categorical column keeps the order of its categories."""
     facts, codes = read_isolated("parquet", data, name)
-    check_respondents(len(codes[0]) if codes else 0, name)
     notes: list[str] = []
     names = distinct_names([column["name"] for column in facts["columns"]], notes)
     answers, order = {}, {}
@@ -29,4 +28,4 @@ def read_parquet(data: bytes, name: str) -> Survey:
         if column["is_ordered"]:
             given = (texts[place] for place in np.unique(places))
             order[question] = list(dict.fromkeys(filter(None, given)))
-    return Survey(pd.DataFrame(answers), name=name, notes=notes, order=order)
+    return Survey(pd.DataFrame(answers), name=name, notes=notes, order=order, detected=Detected("parquet"))

@@ -97,7 +97,7 @@ def _detect_separator(opening: bytes) -> str:
 
 
 def _head(opening: bytes, separator: str, rows: int, first_line: int, name: str) -> list[_Record]:
-    return list(islice(_records(opening, separator, first_line, name), max(rows, 0)))
+    return list(islice(_records(opening, separator, first_line, name), rows))
 
 
 def _records(content: bytes, separator: str, line: int, name: str) -> Iterator[_Record]:

@@ -22,13 +22,14 @@ _COUNT_NAME = re.compile(
 )
 # These may as well be questions: how often someone shops, or the size of a household.
 _DOUBTFUL_NAME = re.compile(r"frequency|total|number|base|people|size|tally|(number|no\.?|num) of people|.* (count|n)")
+_DERIVED_NAME = re.compile(r"%|\b(percent|percentage|pct|share|proportion|weight|weighted)\b")
 _MOST_QUESTIONS = 30
 _MOST_CELLS = 100_000_000
 
 
 def expand_counts(table: Table, chosen: str | None) -> None:
     """Repeat each row by its count. With `chosen` None the count column is detected; with "" there is none."""
-    named = [column for column in table.columns if _is_named(column) and _is_mostly_numbers(column)]
+    named = [column for column in table.columns if _sounds_like_count(column.name) and _is_mostly_numbers(column)]
     narrow = table.columns if 1 < len(table.columns) <= _MOST_QUESTIONS else []
     whole = [c for c in narrow if c.answered.all() and all(map(_WHOLE.fullmatch, c.keys)) and not c.unused]
     suspects = [column for column in dict.fromkeys(named + whole) if _is_suspect(table, column)]
@@ -52,8 +53,8 @@ def expand_counts(table: Table, chosen: str | None) -> None:
 
 def as_respondents(survey: Survey) -> Survey:
     """Give a table that did not come through `read_survey` the same check, if a column is named like a count."""
-    names = (spelling_key(name).replace("_", " ") for name in survey.data.columns)
-    if survey.detected.format or not survey.data.columns.is_unique or not any(map(_sounds_like_count, names)):
+    names = survey.data.columns
+    if survey.detected.format or not names.is_unique or not any(map(_sounds_like_count, names)):
         return survey
     table = Table.from_survey(survey)
     for column, dtype in zip(table.columns, survey.data.dtypes, strict=True):
@@ -62,16 +63,12 @@ def as_respondents(survey: Survey) -> Survey:
     return table.to_survey() if table.detected.count_column else replace(survey, notes=table.notes)
 
 
-def _sounds_like_count(words: str) -> bool:
-    return bool(_COUNT_NAME.fullmatch(words) or _DOUBTFUL_NAME.fullmatch(words))
+def _sounds_like_count(name: str) -> bool:
+    return bool(_COUNT_NAME.fullmatch(_words(name)) or _DOUBTFUL_NAME.fullmatch(_words(name)))
 
 
-def _words(column: Column) -> str:
-    return spelling_key(column.name).replace("_", " ")
-
-
-def _is_named(column: Column) -> bool:
-    return _sounds_like_count(_words(column))
+def _words(name: str) -> str:
+    return spelling_key(name).replace("_", " ")
 
 
 def _is_mostly_numbers(column: Column) -> bool:
@@ -81,8 +78,7 @@ def _is_mostly_numbers(column: Column) -> bool:
 
 def _questions(table: Table, count: Column) -> list[Column]:
     """The other columns, less those that a vendor works out from the count."""
-    derived = re.compile(r".*(%|\b(percent|percentage|pct|share|proportion|weight|weighted)\b).*")
-    return [column for column in table.columns if column is not count and not derived.fullmatch(_words(column))]
+    return [column for column in table.columns if column is not count and not _DERIVED_NAME.search(_words(column.name))]
 
 
 def _combinations(columns: list[Column]) -> int:
@@ -105,9 +101,9 @@ def _is_suspect(table: Table, count: Column) -> bool:
     questions = _questions(table, count)
     if not questions or count.keys == ["1"] or is_identifier_name(count.name):
         return False
-    if _COUNT_NAME.fullmatch(_words(count)):
+    if _COUNT_NAME.fullmatch(_words(count.name)):
         return True
-    if _is_named(count):
+    if _sounds_like_count(count.name):
         return len(questions) <= _MOST_QUESTIONS and _rows_differ(questions, table.rows)
     is_crossed = len(questions) > 1 and 4 <= table.rows <= _combinations(questions) <= 1.25 * table.rows
     return is_crossed and _largest(count) > 10 and _rows_differ(questions, table.rows)
@@ -121,10 +117,12 @@ def _is_unmistakable(table: Table, count: Column) -> bool:
         return False
     if len(count.labels) == table.rows == _largest(count):  # row numbers
         return False
-    if _COUNT_NAME.fullmatch(_words(count)):
+    if _COUNT_NAME.fullmatch(_words(count.name)):
         is_likely = len(questions) <= 12 or _largest(count) > 10
     else:
-        is_likely = _words(count) == "frequency" and _largest(count) > 10 and _combinations(questions) <= 4 * table.rows
+        is_likely = (
+            _words(count.name) == "frequency" and _largest(count) > 10 and _combinations(questions) <= 4 * table.rows
+        )
     return is_likely and _rows_differ(questions, table.rows)
 
 
@@ -154,7 +152,7 @@ def _expand(table: Table, count: Column) -> None:
         )
     table.columns.remove(count)
     for column in set(table.columns) - set(_questions(table, count)):
-        if "weight" not in _words(column) and _is_mostly_numbers(column):
+        if "weight" not in _words(column.name) and _is_mostly_numbers(column):
             column.unused = "worked out from the counts"
     totals = np.logical_or.reduce([column.holds(TOTALS) for column in table.columns])
     if totals.any():

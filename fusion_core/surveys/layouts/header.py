@@ -6,6 +6,7 @@ import numpy as np
 
 from fusion_core.errors import InputError, listed
 from fusion_core.surveys.amounts import NUMBER
+from fusion_core.surveys.columns import distinct_names
 from fusion_core.surveys.labels import spelling_key, tidy
 from fusion_core.surveys.layouts import surveymonkey
 from fusion_core.surveys.table import Column, Table
@@ -175,22 +176,6 @@ def note_missing_header(table: Table) -> None:
 
 def name_columns(table: Table) -> None:
     """Give every column a tidy name of its own."""
-    blank, renamed = [], []
-    given = {spelling_key(column.name) for column in table.columns}
-    copies: dict[str, int] = {}
-    for place, column in enumerate(table.columns, start=1):
-        name = tidy(column.name)
-        if not spelling_key(name):
-            name = f"Unnamed column {place}"
-            blank.append(place)
-        column.name, key = name, spelling_key(name)
-        if key in copies:
-            while spelling_key(column.name) in copies or spelling_key(column.name) in given:
-                copies[key] += 1
-                column.name = f"{name} ({copies[key]})"
-            renamed.append(column.name)
-        copies[spelling_key(column.name)] = 1
-    if blank:
-        table.notes.append(f"Columns without a name were named by their place: {listed(blank)}.")
-    if renamed:
-        table.notes.append(f"Columns that repeat an earlier name were numbered: {listed(renamed)}.")
+    names = distinct_names([column.name for column in table.columns], table.notes)
+    for column, name in zip(table.columns, names, strict=True):
+        column.name = name

@@ -128,6 +128,12 @@ def test_a_file_without_a_row_count_is_read_and_too_many_rows_are_refused():
 
 
 @both
+def test_a_file_of_no_rows_is_refused(write, name):
+    with pytest.raises(InputError, match="no respondents"):
+        read(write({"q": pd.Series([], dtype=float)}), name)
+
+
+@both
 def test_a_file_cut_short_is_refused(write, name):
     content = write({"q": [1.5, 2.5] * 500})
     with pytest.raises(InputError, match="cut short"):
