@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.roles import Roles
 from fusion_core.surveys.labels import spelling_key
 
-ROLE_NEEDS = {"shared": ("d1", "d2"), "only_d1": ("d1",), "only_d2": ("d2",)}
+ROLE_NEEDS = ASKED_IN
 UNUSED = "unused"
 
 
@@ -30,14 +31,14 @@ class RoleChoices:
 
     def candidates(self, role: str) -> dict[str, str]:
         """The columns that could take a role, by key."""
-        first, *others = (self.columns[slot] for slot in ROLE_NEEDS[role])
+        first, *others = (self.columns[slot] for slot in ASKED_IN[role])
         allowed = set(first).intersection(*others) - self.weights
         return {key: name for key, name in first.items() if key in allowed}
 
     def settle(self, proposal: Roles) -> dict[str, list[str]]:
         """Role -> columns: the proposal, with those of the user's changes that the files allow."""
-        role_of = {spelling_key(name): role for role in ROLE_NEEDS for name in getattr(proposal, role)}
-        candidates = {role: self.candidates(role) for role in ROLE_NEEDS}
+        role_of = {spelling_key(name): role for role in ASKED_IN for name in getattr(proposal, role)}
+        candidates = {role: self.candidates(role) for role in ASKED_IN}
         role_of |= {key: role for key, role in self.changes.items() if role == UNUSED or key in candidates[role]}
         return {
             role: [name for key, name in names.items() if role_of.get(key) == role]

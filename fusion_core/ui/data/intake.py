@@ -1,5 +1,6 @@
 """Take a file into the workspace, or keep it aside with the reason, so that it can be read in another way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,9 @@ from fusion_core.errors import InputError
 from fusion_core.surveys.formats.excel import sheet_names
 from fusion_core.surveys.formats.sniff import sniff
 from fusion_core.surveys.survey import Detected
+from fusion_core.surveys.upload import Upload
 from fusion_core.ui.jobs import friendly_error
-from fusion_core.ui.workspace import Upload, Workspace
+from fusion_core.ui.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,20 @@ class Refusal:
     message: str
     upload: Upload
     known: Detected | None
+
+
+def uploader(label: str, name: str, receive: Callable[[Upload], None], **style: Any) -> None:
+    """An uploader that hands each file over and empties itself, so that only the workspace says which is in use."""
+    counter = f"uploads to {name}"
+    uploads = st.session_state.get(counter, 0)
+    key = f"upload_{name}_{uploads}"
+
+    def hand_over() -> None:
+        if (file := st.session_state.get(key)) is not None:
+            st.session_state[counter] = uploads + 1  # a new key is the only way to empty it
+            receive(Upload(file.name, file.getvalue()))
+
+    st.file_uploader(label, key=key, on_change=hand_over, **style)
 
 
 def refusal(slot: str) -> Refusal | None:

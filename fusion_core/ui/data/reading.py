@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fusion_core.output.text import as_markdown
+from fusion_core.surveys.formats.text import SEPARATORS
 from fusion_core.surveys.limits import MOST_ROWS
 from fusion_core.surveys.options import ReadOptions
 from fusion_core.surveys.survey import Detected
@@ -21,7 +22,6 @@ _LAYOUTS = {
     "surveymonkey": "SurveyMonkey",
     "forms": "Google or Microsoft Forms",
 }
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -46,14 +46,14 @@ _DETECT = "detect automatically"
 _PER_ROW = 3
 
 
-def describe(detected: Detected) -> str:
+def _describe(detected: Detected) -> str:
     """How a file was read, in a line."""
     parts = [
         _FORMATS.get(detected.format or ""),
         detected.sheet and f"sheet '{detected.sheet}'",
         detected.layout != "plain" and f"{_LAYOUTS[detected.layout]} layout",
         detected.encoding and _ENCODINGS.get(detected.encoding, detected.encoding),
-        detected.separator and f"separated by {_SEPARATORS.get(detected.separator, detected.separator)}",
+        detected.separator and f"separated by {SEPARATORS.get(detected.separator, detected.separator)}",
         detected.header_row and f"header in row {detected.header_row}",
         detected.count_column and f"counts in '{detected.count_column}'",
     ]
@@ -120,7 +120,7 @@ def _fields(form: _Form, detected: Detected) -> None:
     if detected.format in ("text", "spss", "stata"):
         form.pick("encoding", "Encoding", _ENCODINGS, detected.encoding, help="Change it if letters look wrong.")
     if detected.format == "text":
-        form.pick("separator", "Separator", _SEPARATORS, detected.separator)
+        form.pick("separator", "Separator", SEPARATORS, detected.separator)
     form.several(
         "missing",
         "Codes that mean missing",
@@ -160,7 +160,7 @@ def show_options(workspace: Workspace, slot: str) -> None:
         except Exception as error:
             st.session_state[f"failed {key}"] = friendly_error(error)
 
-    st.markdown(f"**Read as** · {as_markdown(describe(detected))}")
+    st.markdown(f"**Read as** · {as_markdown(_describe(detected))}")
     with st.expander("Change how this file is read", icon=":material/tune:"):
         _draw(key, detected, workspace.choices.reading.get(slot, {}), apply)
         if failure := st.session_state.pop(f"failed {key}", None):

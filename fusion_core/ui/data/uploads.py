@@ -1,12 +1,14 @@
 """The three upload cards."""
 
+from functools import partial
+
 import streamlit as st
 
 from fusion_core.output.text import as_html, as_markdown, counted
 from fusion_core.output.theme import FILE_COLOURS
 from fusion_core.ui.data import intake
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import Upload, Workspace
+from fusion_core.ui.workspace import Workspace
 
 _CARDS = {
     "d1": ("First survey (D1)", "The shared questions, and its own"),
@@ -29,19 +31,6 @@ def summary(workspace: Workspace) -> None:
     lead(f"The surveys hold {sizes['d1']:,} and {counted(sizes['d2'], 'respondent')}, {glue}.")
 
 
-def _uploader_key(slot: str) -> str:
-    return f"upload_{slot}_{st.session_state.get(f'uploads to {slot}', 0)}"
-
-
-def _receive(workspace: Workspace, slot: str) -> None:
-    file = st.session_state.get(_uploader_key(slot))
-    if file is None:
-        return
-    # A new key empties the uploader, so that the workspace alone says which file is in use.
-    st.session_state[f"uploads to {slot}"] = st.session_state.get(f"uploads to {slot}", 0) + 1
-    intake.take(workspace, slot, Upload(file.name, file.getvalue()))
-
-
 def _remove(workspace: Workspace, slot: str) -> None:
     workspace.remove_upload(slot)
     intake.forget_refusal(slot)
@@ -58,9 +47,7 @@ def _card(workspace: Workspace, slot: str) -> None:
         f'<div class="gf-file" style="border-color: {FILE_COLOURS[slot]}">'
         f"<b>{as_html(name)}</b><span>{detail}</span></div>"
     )
-    st.file_uploader(
-        title, key=_uploader_key(slot), on_change=_receive, args=(workspace, slot), label_visibility="collapsed"
-    )
+    intake.uploader(title, slot, partial(intake.take, workspace, slot), label_visibility="collapsed")
     if refusal := intake.refusal(slot):
         st.error(as_markdown(refusal.message))
         st.button("Dismiss", key=f"dismiss_{slot}", on_click=intake.forget_refusal, args=(slot,), type="tertiary")

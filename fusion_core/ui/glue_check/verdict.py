@@ -8,7 +8,7 @@ from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.widgets import bound, choose
 from fusion_core.ui.workspace import Workspace
 
-GLUE_USES = {
+_USES = {
     "append": ("Add it as it is", "Assumes that the glue's respondents are like the surveys'."),
     "construct": (
         "Rebuild it on the surveys' people",
@@ -72,21 +72,21 @@ def _raked_size(study: Study, check: GlueCheck) -> str:
 
 def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
     """The recommended use of the glue, which the user can overrule. Returns the use that a run would make of it."""
-    options = {"auto": f"Recommended: {GLUE_USES[check.use][0].lower()} ({check.use})"}
-    options |= {use: f"{title} ({use})" for use, (title, _) in GLUE_USES.items()}
+    options = {"auto": f"Recommended: {_USES[check.use][0].lower()} ({check.use})"}
+    options |= {use: f"{title} ({use})" for use, (title, _) in _USES.items()}
     with st.container(border=True):
         picker, meaning = st.columns(2, vertical_alignment="bottom")
         with picker:
             chosen = choose("How to use the glue", options, workspace.choices.glue, "glue")
         use = check.use if chosen == "auto" else chosen
         overruled = "" if use == check.use else " This overrules the check."
-        meaning.caption(as_markdown(GLUE_USES[use][1] + overruled))
+        meaning.caption(as_markdown(_USES[use][1] + overruled))
         if chosen == "construct":
             _construction(workspace, check)
         if use == "rake":
             st.markdown(as_markdown(_raked_size(study, check)))
         with st.expander("What each choice assumes"):
-            for name, (title, assumption) in GLUE_USES.items():
+            for name, (title, assumption) in _USES.items():
                 size = f" {_raked_size(study, check)}" if name == "rake" else ""
                 st.markdown(f"**{title} ({name}).** {as_markdown(assumption + size)}")
     return use

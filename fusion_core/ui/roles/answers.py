@@ -4,10 +4,9 @@ from fusion_core import Study
 from fusion_core.analysis.overview import answers_across_files, question_labels
 from fusion_core.output.charts.shares import share_bars
 from fusion_core.output.theme import FILE_COLOURS
+from fusion_core.ui.roles.catalogue import SHORT_NAMES
 from fusion_core.ui.widgets import chart, choose
 from fusion_core.ui.workspace import Workspace
-
-_SHORT_NAMES = {"d1": "D1", "d2": "D2", "glue": "glue"}
 
 
 def answers_chart(workspace: Workspace, study: Study, questions: list[str], name: str) -> None:
@@ -16,7 +15,7 @@ def answers_chart(workspace: Workspace, study: Study, questions: list[str], name
     options = {question: labels[question] for question in questions}
     shares = answers_across_files(study, choose("Question", options, workspace.choices.view, name, width=420))
     colours = [FILE_COLOURS[slot] for slot in shares.columns]
-    tags = _SHORT_NAMES | {slot: f"{_SHORT_NAMES[slot]}, weighted" for slot in workspace.weights()}
+    tags = SHORT_NAMES | {slot: f"{SHORT_NAMES[slot]}, weighted" for slot in workspace.weights()}
     files = {slot: f"{upload.name} ({tags[slot]})" for slot, upload in workspace.uploads.items()}
     chart(share_bars(shares.rename(columns=files), colours), name)
 

@@ -9,7 +9,7 @@ from fusion_core.lining_up import MOST_QUESTIONS
 from fusion_core.output.text import counted
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.ui.role_choices import UNUSED
-from fusion_core.ui.roles.catalogue import catalogue, keep_only, role_by_key, search, set_role, use
+from fusion_core.ui.roles.catalogue import SHORT_NAMES, catalogue, keep_only, role_by_key, search, set_role, use
 from fusion_core.ui.widgets import bound, choose
 from fusion_core.ui.workspace import Workspace
 
@@ -64,8 +64,8 @@ def _listing(workspace: Workspace, found: pd.DataFrame) -> pd.DataFrame:
     reasons = {spelling_key(name): reason for name, reason in workspace.unused().items()}
     listing = found[["name", "wording"]].set_axis(["Column", "Wording"], axis="columns")
     listing["Role"] = found["role"].map(_ROLE_NAMES)
-    asked = found[["d1", "d2", "glue"]].itertuples(index=False)
-    listing["Asked in"] = [", ".join(compress(("D1", "D2", "glue"), row)) for row in asked]
+    asked = found[list(SHORT_NAMES)].itertuples(index=False)
+    listing["Asked in"] = [", ".join(compress(SHORT_NAMES.values(), row)) for row in asked]
     listing["Why unused"] = [
         reasons.get(key, "a weight") if role == UNUSED else "" for key, role in found["role"].items()
     ]

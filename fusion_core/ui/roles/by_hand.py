@@ -18,11 +18,6 @@ from fusion_core.ui.widgets import choose, notes, tabs
 from fusion_core.ui.workspace import Workspace
 
 _MOST_ROWS = 200
-_SHORT_NAMES = {"d1": "D1", "d2": "D2", "glue": "Glue"}
-
-
-def _file_names(workspace: Workspace) -> dict[str, str]:
-    return {slot: survey.name for slot, survey in workspace.surveys().items()}
 
 
 def _grid(workspace: Workspace, question: str) -> list[str]:
@@ -42,7 +37,7 @@ def _grid(workspace: Workspace, question: str) -> list[str]:
 def _counts_table(counts: pd.DataFrame, caption: str) -> None:
     cut = f" The first {_MOST_ROWS} of {counted(len(counts), 'answer')}." if len(counts) > _MOST_ROWS else ""
     st.caption(caption + cut)
-    st.dataframe(counts.head(_MOST_ROWS).rename(columns=_SHORT_NAMES).reset_index(names="Answer"), hide_index=True)
+    st.dataframe(counts.head(_MOST_ROWS).rename(columns=str.capitalize).reset_index(names="Answer"), hide_index=True)
 
 
 def _preview(workspace: Workspace, question: str, steps: list[Step]) -> None:
@@ -57,7 +52,8 @@ def _preview(workspace: Workspace, question: str, steps: list[Step]) -> None:
 
 
 def _recode(workspace: Workspace) -> None:
-    view, files, table = workspace.choices.view, _file_names(workspace), catalogue(workspace)
+    view, table = workspace.choices.view, catalogue(workspace)
+    files = {slot: upload.name for slot, upload in workspace.uploads.items()}
     controls, result = st.columns(2, gap="medium")
     with controls:
         question = choose("Question to recode", dict(zip(table["name"], table["label"], strict=True)), view, "recoded")

@@ -4,9 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.surveys.labels import spelling_key
-from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED
+from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.workspace import SLOTS, Workspace
+
+SHORT_NAMES = {"d1": "D1", "d2": "D2", "glue": "glue"}
 
 
 def catalogue(workspace: Workspace) -> pd.DataFrame:
@@ -53,7 +56,7 @@ def use(workspace: Workspace, keys: Iterable[str]) -> int:
     A search that happens to catch an identifier or free text does not bring it in.
     """
     proposal = workspace.proposal()
-    usable = {spelling_key(name) for role in ROLE_NEEDS for name in getattr(proposal, role)}
+    usable = {spelling_key(name) for role in ASKED_IN for name in getattr(proposal, role)}
     wanted = set(keys)
     for key in wanted & usable:
         if workspace.choices.roles.get(key) == UNUSED:

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.page import guarded
-from fusion_core.ui.role_choices import ROLE_NEEDS
 from fusion_core.ui.roles import bulk
 from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.widgets import lead
@@ -43,7 +43,7 @@ def can_go_on(workspace: Workspace) -> bool:
 
 def _picker(workspace: Workspace, role: str, label: str, chosen: list[str]) -> None:
     key = f"role_{role}"
-    wording = workspace.survey(ROLE_NEEDS[role][0]).wording
+    wording = workspace.survey(ASKED_IN[role][0]).wording
     st.session_state[key] = chosen
     st.multiselect(
         as_markdown(label),

@@ -79,7 +79,7 @@ def _match(target: Target) -> list[Step]:
             for answer in odd
         }
         if matched := {old: new for old, new in mapping.items() if new is not None}:
-            steps.append(Relabel(slot, target.columns, {**matched}))
+            steps.append(Relabel(slot, target.columns, dict(matched)))
     if not strays:
         st.caption("Every answer already has its match.")
     return steps

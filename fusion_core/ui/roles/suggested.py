@@ -22,7 +22,7 @@ def _dismissed(workspace: Workspace) -> list[str]:
     return dismissed
 
 
-def pending(workspace: Workspace) -> tuple[str, list[Suggestion]]:
+def _pending(workspace: Workspace) -> tuple[str, list[Suggestion]]:
     """What the open suggestions are about, and they themselves, guesses first.
 
     Questions come before answers, because the right recode depends on which files hold the question.
@@ -78,7 +78,7 @@ def _rows(workspace: Workspace, suggestions: list[Suggestion]) -> None:
 
 def show(workspace: Workspace) -> None:
     """The open suggestions, if there are any."""
-    subject, suggestions = pending(workspace)
+    subject, suggestions = _pending(workspace)
     if not suggestions:
         return
     sure = [suggestion for suggestion in suggestions if suggestion.sure]

@@ -1,32 +1,28 @@
 """Choose the survey, and how to split it."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from fusion_core.analysis.split import SMALLEST_PART, largest_glue
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.surveys.upload import Upload
+from fusion_core.ui.data.intake import uploader
 from fusion_core.ui.jobs import friendly_error
 from fusion_core.ui.split_test import state
 from fusion_core.ui.widgets import bound, choose, choose_many, notes
-from fusion_core.ui.workspace import Upload, Workspace
+from fusion_core.ui.workspace import Workspace
 
 _ROLES = {"shared": "Shared questions (A)", "only_d1": "First survey only (B)", "only_d2": "Second survey only (B′)"}
-_UPLOADS, _REFUSAL = "uploads to split", "refusal split"
+_REFUSAL = "refusal split"
 _OPENING_GLUE = 1000
 
 
-def _uploader_key() -> str:
-    return f"upload_split_{st.session_state.get(_UPLOADS, 0)}"
-
-
-def _receive(workspace: Workspace) -> None:
-    if (file := st.session_state.get(_uploader_key())) is None:
-        return
-    st.session_state[_UPLOADS] = st.session_state.get(_UPLOADS, 0) + 1  # a new key empties the uploader
+def _receive(workspace: Workspace, upload: Upload) -> None:
     st.session_state.pop(_REFUSAL, None)
     try:
-        state.use_upload(workspace, Upload(file.name, file.getvalue()))
+        state.use_upload(workspace, upload)
     except Exception as error:
         st.session_state[_REFUSAL] = friendly_error(error)
 
@@ -36,7 +32,7 @@ def choose_source(workspace: Workspace) -> state.Source | None:
     upload, demo = st.columns([3, 2], vertical_alignment="center")
     with upload, st.container(key="file_split"):
         label = "One complete survey, in which the same people answered everything"
-        st.file_uploader(label, key=_uploader_key(), on_change=_receive, args=(workspace,))
+        uploader(label, "split", partial(_receive, workspace))
     if demo.button("Use the health demo's whole survey"):
         st.session_state.pop(_REFUSAL, None)
         state.use_demo(workspace)
@@ -56,7 +52,7 @@ def choose_design(source: state.Source) -> dict[str, Any]:
         taken = {name for other in _ROLES if other != role for name in store[f"split {other}"]}
         free = {name: name for name in source.questions if name not in taken}
         with column:
-            design[role] = choose_many(label, free, store, f"split {role}", [], wrap=True)
+            design[role] = choose_many(label, free, store, f"split {role}", [])
     weight, size, seed = st.columns(3)
     with weight:
         unused = {name: name for name in survey.data if not any(name in design[role] for role in _ROLES)}

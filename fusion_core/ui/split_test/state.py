@@ -9,9 +9,10 @@ from fusion_core.analysis import split
 from fusion_core.demos import health
 from fusion_core.roles import looks_like_weight
 from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.upload import Upload
 from fusion_core.ui.cluster import executor
-from fusion_core.ui.jobs import Job, Progress
-from fusion_core.ui.workspace import Result, Upload, Workspace
+from fusion_core.ui.jobs import Progress
+from fusion_core.ui.workspace import Result, Workspace
 
 JOB = "split test"
 _SOURCE = "split test survey"
@@ -38,7 +39,7 @@ class Run:
 def use_upload(workspace: Workspace, upload: Upload, roles: dict[str, list[str]] | None = None) -> None:
     """Make a file the survey to split. One that cannot be used raises `InputError` and changes nothing."""
     survey = read_survey(io.BytesIO(upload.content), name=upload.name)
-    split.largest_glue(survey)
+    split.largest_glue(survey)  # refuses a survey that is too small to split
     questions = split.usable_questions(survey)
     roles = roles or split.opening_roles(questions)
     choices: dict[str, Any] = {f"split {role}": names for role, names in roles.items()}
@@ -75,11 +76,11 @@ def make_plan(workspace: Workspace, design: dict[str, Any]) -> dict[str, Any]:
     return {"design": design, "settings": settings}
 
 
-def start(workspace: Workspace, source: Source, plan: dict[str, Any]) -> Job:
+def start(workspace: Workspace, source: Source, plan: dict[str, Any]) -> None:
     """Queue a test."""
 
     def work(progress: Progress) -> Run:
         parts = split.split_survey(source.survey, **plan["design"])
         return Run(source, plan, split.run_split_test(parts, progress, **plan["settings"], executor=executor()))
 
-    return workspace.start(JOB, "Split test", work)
+    workspace.start(JOB, "Split test", work)
