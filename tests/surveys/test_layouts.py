@@ -3,12 +3,11 @@ import io
 
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from fusion_core import InputError
 from fusion_core.surveys.layouts.counts import as_respondents
 from fusion_core.surveys.survey import Survey
-from tests.surveys.files import answers, noted, read
+from tests.survey_files import answers, noted, read, xlsx
 
 
 def as_text(rows, separator=","):
@@ -18,12 +17,7 @@ def as_text(rows, separator=","):
 
 
 def as_workbook(rows):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file) as book:
-        sheet = book.add_worksheet()
-        for place, row in enumerate(rows):
-            sheet.write_row(place, 0, row)
-    return file.getvalue()
+    return xlsx({"Data": rows})
 
 
 def qualtrics(quote='"'):

@@ -38,7 +38,7 @@ def test_a_survey_comes_back_as_it_was_saved(extension):
     @given(surveys())
     def round_trip(columns):
         survey = read(WRITERS[extension](pd.DataFrame(columns, dtype="str")), f"wave.{extension}")
-        assert {name: answers(survey, name) for name in survey.data} == columns
+        assert answers(survey) == columns
 
     round_trip()
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fusion_core.errors import InputError
 from fusion_core.surveys import limits
 from fusion_core.surveys.reading import read_survey
-from tests.surveys.files import answers, noted, read
+from tests.survey_files import answers, noted, read
 
 
 def test_only_blank_cells_are_missing():

@@ -52,10 +52,15 @@ def test_each_format_is_accepted_and_described(page, extension, said):
     assert page.survey.data.shape == (12, 2)
 
 
+def test_a_guessed_encoding_is_described_in_words(page):
+    page.upload("mac.csv", "level,place\nTrès élevé,Café\nFrançais,Bar\n".encode("mac-roman"))
+    assert "Western (Mac)" in page.says("markdown")
+
+
 def test_options_add_up_and_can_be_taken_back(page):
     page.upload("pets.csv", WRITERS["csv"](PETS))
     page.read_again("multiselect", "Codes that mean missing", ["N/A"])
-    assert answers(page.survey, "pet")[:3] == ["Cat", "Dog", None]
+    assert answers(page.survey)["pet"][:3] == ["Cat", "Dog", None]
     page.read_again("number_input", "Header row", 2)
     assert page.workspace.choices.reading["d1"] == {"header_row": 2, "missing": ["N/A"]}
     page.read_again("number_input", "Header row", None)
@@ -90,19 +95,22 @@ def test_no_options_are_offered_for_a_file_that_none_could_rescue(page):
 def test_declared_missing_codes_can_be_kept(page):
     page.upload("wave.sav", sav({"a": [1, 2, 1], "q": [1, 2, 9]}, missing_ranges={"q": [9]}))
     page.read_again("checkbox", "Keep the file's own", True)
-    assert answers(page.survey, "q") == ["1", "2", "9"]
+    assert answers(page.survey)["q"] == ["1", "2", "9"]
 
 
 def test_dates_can_be_repaired(page):
     page.upload("firms.xlsx", xlsx({"Data": [["a", "staff"], *[["x", dt.date(2024, 1, 10)], ["y", "51-200"]] * 5]}))
     page.read_again("checkbox", "Repair bands", True)
-    assert answers(page.survey, "staff")[:2] == ["1-10", "51-200"]
+    assert answers(page.survey)["staff"][:2] == ["1-10", "51-200"]
 
 
 def test_a_count_column_can_be_chosen_and_declined(page):
-    page.upload("table.csv", b"sex,pet,count\nMale,Cat,10\nMale,Dog,20\nFemale,Cat,30\nFemale,Dog,40\n")
-    page.read_again("selectbox", "Count column", "count")
+    page.upload("table.csv", b"sex,pet,tot\nMale,Cat,10\nMale,Dog,20\nFemale,Cat,30\nFemale,Dog,40\n")
+    assert len(page.survey.data) == 4
+    page.read_again("selectbox", "Count column", "tot")
     assert len(page.survey.data) == 100
+    page.upload("table.csv", b"sex,pet,count\nMale,Cat,1\nMale,Dog,20\nFemale,Cat,30\nFemale,Dog,40\n")
+    assert len(page.survey.data) == 91
     page.read_again("selectbox", "Count column", "")
     assert len(page.survey.data) == 4
 

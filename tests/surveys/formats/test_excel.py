@@ -8,7 +8,7 @@ import xlsxwriter
 
 from fusion_core import InputError
 from fusion_core.surveys.formats.excel import read_cells
-from tests.survey_files import answers, read, xlsx, zipped
+from tests.survey_files import answers, read, xls, xlsb, xlsx, zipped
 
 PEOPLE = [["sex", "pet"], *[["Male", "Cat"], ["Female", "Dog"], ["Female", "None"]] * 4]
 
@@ -17,6 +17,13 @@ def test_cells_are_text_as_a_person_would_type_them():
     cells = [1, True, 2.0, 0.1 + 0.2, "02134", None, "NA", dt.date(2024, 1, 10), dt.datetime(2024, 1, 2, 3)]
     table, _, _ = read_cells(xlsx({"Data": [[], *([cell] for cell in cells)]}), "wave.xlsx")
     assert table[0].tolist() == ["", "1", "TRUE", "2", "0.3", "02134", "", "NA", "2024-01-10", "2024-01-02 03:00:00"]
+
+
+@pytest.mark.parametrize(("write", "name"), [(xls, "wave.xls"), (xlsb, "wave.xlsb")])
+def test_the_binary_workbooks_are_read(write, name):
+    survey = read(write([["Pet survey"], [], ["pet", "age"], ["Кот", 3], ["Dog", 0.5], [None, 3]]), name)
+    assert answers(survey) == {"pet": ["Кот", "Dog", None], "age": ["3", "0.5", "3"]}
+    assert (survey.detected.sheet, survey.detected.header_row) == ("Data", 3)
 
 
 def test_the_sheet_of_respondents_is_found_and_another_can_be_chosen():
@@ -42,7 +49,7 @@ def test_bands_turned_into_dates_are_flagged_and_can_be_repaired():
     sizes = [dt.date(2024, 1, 10), dt.date(1950, 11, 1), "51-200"] * 4
     content = xlsx({"Data": [["sex", "staff"], *([row[0], size] for row, size in zip(PEOPLE[1:], sizes, strict=True))]})
     assert read(content, "wave.xlsx").detected.date_damaged == ("staff",)
-    assert answers(read(content, "wave.xlsx", repair_dates=True), "staff")[:3] == ["1-10", "11-50", "51-200"]
+    assert answers(read(content, "wave.xlsx", repair_dates=True))["staff"][:3] == ["1-10", "11-50", "51-200"]
 
 
 @pytest.mark.parametrize(("stray", "message"), [("XFD1048576", "5,000 columns"), ("CV900000", "CV and row 900,000")])

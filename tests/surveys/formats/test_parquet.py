@@ -20,7 +20,7 @@ def test_types_become_text_and_categories_keep_their_order():
     )
     survey = read(frame.to_parquet(row_group_size=2), "wave.parquet")
     assert survey.order == {"size": ["Small", "Large"]}
-    assert {name: answers(survey, name) for name in survey.data} == {
+    assert answers(survey) == {
         "size": ["Small", "Large", None],
         "age": ["Under 18", "65+", "18-24"],
         "pets": ["1", None, "3"],
@@ -32,7 +32,7 @@ def test_types_become_text_and_categories_keep_their_order():
 
 def test_a_repeated_name_never_takes_another_columns():
     survey = read(pd.DataFrame({"q": ["a"], "Q": ["b"], "q (2)": ["c"]}).to_parquet(), "wave.parquet")
-    assert survey.data.to_dict("list") == {"q": ["a"], "Q (3)": ["b"], "q (2)": ["c"]}
+    assert answers(survey) == {"q": ["a"], "Q (3)": ["b"], "q (2)": ["c"]}
 
 
 @pytest.mark.parametrize(("rows", "message"), [(2_000_001, "2 million"), (0, "no respondents")])
