@@ -177,7 +177,7 @@ def test_a_table_of_counts_becomes_respondents(name, chosen):
 
 
 @pytest.mark.parametrize(
-    "text", [COUNTS.format("tot"), COUNTS.format("n") + "No,No,2\n", COUNTS.format("n") + "No,,1.5\n"]
+    "text", [COUNTS.format("tot"), *(COUNTS.format("n") + row for row in ("No,No,2\n", "No,,1.5\n", "No,,1.000\n"))]
 )
 def test_doubtful_counts_are_noted_and_left(text):
     survey = read(text)
@@ -186,12 +186,18 @@ def test_doubtful_counts_are_noted_and_left(text):
     assert len(survey.detected.count_candidates) == 1
 
 
+def test_counts_that_all_have_decimals_are_whole():
+    assert len(read("reads,rents,n\nYes,Yes,12.000\nYes,No,1.000\nNo,No,25.000\n").data) == 38
+
+
 def test_a_question_about_numbers_is_no_count():
     assert len(read("sex,region,frequency\nF,North,2\nM,South,5\nF,South,1\n").data) == 3
     assert len(read(COUNTS.format("count"), count_column="").data) == 4
 
 
-@pytest.mark.parametrize(("row", "cause"), [("No,,-1", "row 5"), ("No,,", "row 5"), ("No,,99999999999", "2 million")])
+@pytest.mark.parametrize(
+    ("row", "cause"), [("No,,-1", "row 5"), ("No,,", "row 5"), ("No,,1.000", "row 5"), ("No,,99999999999", "2 million")]
+)
 def test_bad_counts_are_refused(row, cause):
     with pytest.raises(InputError, match=cause):
         read(COUNTS.format("n") + row + "\n", count_column="n")

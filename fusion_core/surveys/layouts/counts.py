@@ -115,6 +115,8 @@ def _is_unmistakable(table: Table, count: Column) -> bool:
         return False
     if table.rows > 20 and any(len(column.labels) > table.rows / 2 + 1 for column in questions):
         return False
+    if -1 in _people(count):
+        return False
     if len(count.labels) == table.rows == _largest(count):  # row numbers
         return False
     if _COUNT_NAME.fullmatch(_words(count.name)):
@@ -126,12 +128,20 @@ def _is_unmistakable(table: Table, count: Column) -> bool:
     return is_likely and _rows_differ(questions, table.rows)
 
 
-def _number(key: str) -> int:
-    return int(re.sub(r"[.,]00?$|[, ]", "", key)) if _WHOLE.fullmatch(key) else -1
+def _people(count: Column) -> list[int]:
+    """The number that each label stands for, or -1 where it is not surely a whole one."""
+    # Beside 45, the count 1.000 may well be a thousand, though its key is 1.
+    has_bare = any(map(str.isdecimal, count.labels))
+    return [
+        int(re.sub(r"[.,]00?$|[, ]", "", key))
+        if _WHOLE.fullmatch(key) and not (has_bare and label.endswith(".000"))
+        else -1
+        for key, label in zip(count.keys, count.labels, strict=True)
+    ]
 
 
 def _largest(count: Column) -> int:
-    return max(map(_number, count.keys), default=0)
+    return max(_people(count), default=0)
 
 
 def _find(table: Table, name: str) -> Column:
@@ -143,12 +153,12 @@ def _find(table: Table, name: str) -> Column:
 
 
 def _expand(table: Table, count: Column) -> None:
-    people = np.array([*map(_number, count.keys), -1])[count.codes]
+    people = np.array([*_people(count), -1])[count.codes]
     if len(bad := np.flatnonzero(people < 0)):
         raise InputError(
             f"The count '{count.name}' in '{table.name}' is not a whole number of people in "
             f"{'row' if len(bad) == 1 else 'rows'} {listed((bad + 1).tolist())} (the first below the header is row 1). "
-            "Correct it, or use the table of unweighted counts."
+            "Write it in plain digits, or use the table of unweighted counts."
         )
     table.columns.remove(count)
     for column in set(table.columns) - set(_questions(table, count)):
