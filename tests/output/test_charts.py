@@ -81,3 +81,10 @@ def test_without_glue_the_bounds_are_drawn_in_place_of_the_interval(draw, table)
 def test_the_app_and_its_charts_share_a_theme():
     config = tomllib.loads((Path(__file__).parents[2] / ".streamlit/config.toml").read_text())
     assert (config["theme"]["primaryColor"], config["theme"]["textColor"]) == (theme.BLUE, theme.INK)
+
+
+def test_a_chart_can_be_edited_like_any_figure_without_touching_the_theme():
+    table = crosstab(["t"], ["a", "b"])
+    edited = audience_bars(table).update_layout(font_size=30)
+    assert edited.to_dict()["layout"]["font"]["size"] == 30
+    assert audience_bars(table).to_dict()["layout"]["font"]["size"] == 14

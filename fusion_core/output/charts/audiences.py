@@ -1,15 +1,18 @@
 """Charts of an audience: its answers against everyone's, its reach, and another audience."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.analysis.tables import THIN_BASE
-from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, label_axis
-from fusion_core.output.charts.beliefs import marked
+from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
+from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.marks import hovering, upright_line, whiskers
 from fusion_core.output.text import as_chart_label
-from fusion_core.output.theme import INK, ORANGE, SEQUENTIAL, styled
+from fusion_core.output.theme import INK, ORANGE, SEQUENTIAL
 
 _BAR, _OTHER_BAR = SEQUENTIAL[3], "#F5C98A"  # light enough to show an interval drawn over them
 ARROWS = {1: "▲", -1: "▼", 0: ""}
@@ -35,7 +38,7 @@ def key_to_marks(table: pd.DataFrame) -> str:
     return " ".join(MARKS[name] for name in MARKS if used[name])
 
 
-def _hover(row: Any) -> str:
+def _hover(row: Row) -> str:
     span = "95% interval" if row.identified else "rests on an assumption; bounds"
     return (
         f"<b>{hover_label(row.label)}</b><br><b>{row.estimate:.1%}</b> ({span} {row.lower:.1%} to {row.upper:.1%})<br>"
@@ -43,77 +46,59 @@ def _hover(row: Any) -> str:
     )
 
 
-def _add_bars(figure: go.Figure, table: pd.DataFrame, name: str, colour: str, shown: tuple[str, str, str]) -> None:
-    """Bars of the first column of `shown` with lines between the other two, hatched where they rest on assumption."""
-    value, lower, upper = (table[column] for column in shown)
-    figure.add_bar(
-        name=as_chart_label(name, 45, 1),
-        orientation="h",
-        x=value.tolist(),
-        y=list(range(len(table))),
-        marker={"color": colour, "pattern": {"shape": ["" if known else "/" for known in table["identified"]]}},
-        error_x={
-            "array": (upper - value).clip(lower=0).tolist(),
-            "arrayminus": (value - lower).clip(lower=0).tolist(),
-            "color": INK,
-            "thickness": 1.5,
-            "width": 3,
-        },
-        customdata=[_hover(row) for row in table.itertuples()],
-        hovertemplate="%{customdata}<extra></extra>",
-    )
+def _bars(rows: list[Row], name: str, colour: str, index: bool = False) -> Spec:
+    """Bars of the shares or the indices, with their ranges, hatched where they rest on an assumption."""
+    spans = [(r.index_lower, r.index, r.index_upper) if index else (r.lower, r.estimate, r.upper) for r in rows]
+    return hovering(list(map(_hover, rows))) | {
+        "type": "bar",
+        "name": as_chart_label(name, 45, 1),
+        "orientation": "h",
+        "x": [value for _, value, _ in spans],
+        "y": list(range(len(rows))),
+        "marker": {"color": colour, "pattern": {"shape": ["" if row.identified else "/" for row in rows]}},
+        "error_x": whiskers(spans, INK, cap=3),
+    }
 
 
-def _finished(figure: go.Figure, table: pd.DataFrame, labels: list[str], figures: list[str], title: str) -> go.Figure:
+def _finished(
+    traces: list[Spec], table: pd.DataFrame, labels: list[str], figures: list[str], x: Spec, **layout: Any
+) -> go.Figure:
     """Label the rows on the left, and write each row's figures on the right."""
-    places = {"range": [len(table) - 0.5, -0.5], "ticklabelstandoff": 8}
-    figure.add_scatter(x=[None], y=[0], yaxis="y2", showlegend=False, hoverinfo="skip")  # an axis needs a trace
-    figure.update_layout(
-        yaxis=label_axis(labels, 36) | places,
-        yaxis2=label_axis(figures, 60, 1) | places | {"overlaying": "y", "side": "right"},
-    )
-    styled(figure, 110 + 42 * len(table)).update_layout(showlegend=True, bargap=0.3)
-    figure.update_xaxes(title_text=title)
-    return marked(figure, table)
+    blank = {"x": [None], "y": [0], "yaxis": "y2", "showlegend": False, "hoverinfo": "skip"}  # an axis needs a trace
+    right = row_axis(figures, 60, 1) | {"overlaying": "y", "side": "right"}
+    layout |= {"yaxis2": right, "showlegend": True, "bargap": 0.3}
+    return figure([*traces, blank], 110 + 42 * len(table), x, row_axis(labels, 36), note=belief_note(table), **layout)
 
 
 def answer_bars(table: pd.DataFrame, name: str, by: str = "reach") -> go.Figure:
     """Draw `audience_profile` or `rank_channels`: shares against everyone's, or with ``by="index"`` the indices."""
-    figure = go.Figure()
+    rows = rows_of(table)
+    labels, bars = [row.label for row in rows], _bars(rows, name, _BAR, index=by == "index")
+    figures = [f"{r.estimate:.0%}{mark(r.identified, r.thin)} · index {r.index:.0f} {ARROWS[r.differs]}" for r in rows]
     if by == "index":
-        _add_bars(figure, table, name, _BAR, ("index", "index_lower", "index_upper"))
-        figure.add_vline(100, line={"color": ORANGE, "width": 2}, name="Everyone", showlegend=True)
-    else:
-        _add_bars(figure, table, name, _BAR, ("estimate", "lower", "upper"))
-        figure.add_scatter(
-            name="Everyone",
-            x=table["overall"].tolist(),
-            y=list(range(len(table))),
-            mode="markers",
-            marker={"symbol": "diamond", "size": 11, "color": ORANGE, "line": {"color": "white", "width": 1}},
-            hovertemplate="Everyone: %{x:.1%}<extra></extra>",
-        )
-        figure.update_xaxes(**SHARE_AXIS)
-    figures = [
-        f"{row['estimate']:.0%}{mark(row['identified'], row['thin'])} · index {row['index']:.0f} "
-        + ARROWS[row["differs"]]
-        for row in table.to_dict("records")
-    ]
-    title = "Index (everyone is 100)" if by == "index" else "Share of the audience"
-    return _finished(figure, table, table["label"].tolist(), figures, title)
+        line = upright_line(100, {"color": ORANGE, "width": 2}, "Everyone")
+        return _finished([bars], table, labels, figures, titled("Index (everyone is 100)"), shapes=[line])
+    everyone = {
+        "name": "Everyone",
+        "x": [row.overall for row in rows],
+        "y": list(range(len(rows))),
+        "mode": "markers",
+        "marker": {"symbol": "diamond", "size": 11, "color": ORANGE, "line": {"color": "white", "width": 1}},
+        "hovertemplate": "Everyone: %{x:.1%}<extra></extra>",
+    }
+    return _finished([bars, everyone], table, labels, figures, SHARE_AXIS | titled("Share of the audience"))
 
 
 def reach_bars(curve: pd.DataFrame, name: str) -> go.Figure:
     """Draw `reach_curve`: the reach so far as each channel joins."""
-    figure, rows = go.Figure(), curve.to_dict("records")
-    _add_bars(figure, curve, name, _BAR, ("estimate", "lower", "upper"))
-    labels = [f"{'+ ' if place else ''}{row['label']}" for place, row in enumerate(rows)]
+    rows = rows_of(curve)
+    labels = [f"{'+ ' if place else ''}{row.label}" for place, row in enumerate(rows)]
     figures = [
-        f"{row['estimate']:.0%}{mark(row['identified'], row['thin'])}"
-        + (f" · adds {100 * row['added']:.1f} points" if place else "")
+        f"{row.estimate:.0%}{mark(row.identified, row.thin)}"
+        + (f" · adds {100 * row.added:.1f} points" if place else "")
         for place, row in enumerate(rows)
     ]
-    return _finished(figure.update_xaxes(**SHARE_AXIS), curve, labels, figures, "Unduplicated reach")
+    return _finished([_bars(rows, name, _BAR)], curve, labels, figures, SHARE_AXIS | titled("Unduplicated reach"))
 
 
 def chance_text(chance: float) -> str:
@@ -121,16 +106,19 @@ def chance_text(chance: float) -> str:
     return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
+def _side(row: Row, prefix: str) -> Row:
+    own = {name.removeprefix(prefix): value for name, value in row._asdict().items() if name.startswith(prefix)}
+    return SimpleNamespace(label=row.label, **own)
+
+
 def comparison_bars(table: pd.DataFrame, first: str, second: str) -> go.Figure:
     """Draw `compare_audiences`, with the chance that the first is higher."""
-    figure = go.Figure()
-    for side, name, colour in (("first_", first, _BAR), ("second_", second, _OTHER_BAR)):
-        own = table.filter(regex=f"^{side}").rename(columns=lambda column: column.split("_", 1)[1])
-        _add_bars(figure, own.assign(label=table["label"]), name, colour, ("estimate", "lower", "upper"))
+    rows, sides = rows_of(table), (("first_", first, _BAR), ("second_", second, _OTHER_BAR))
+    traces = [_bars([_side(row, prefix) for row in rows], name, colour) for prefix, name, colour in sides]
     figures = [
-        f"{row['first_estimate']:.0%} v {row['second_estimate']:.0%}{mark(row['identified'], row['thin'])}"
-        + (f" · chance higher: {chance_text(row['chance'])}" if row["identified"] else "")
-        for row in table.to_dict("records")
+        f"{row.first_estimate:.0%} v {row.second_estimate:.0%}{mark(row.identified, row.thin)}"
+        + (f" · chance higher: {chance_text(row.chance)}" if row.identified else "")
+        for row in rows
     ]
-    figure.update_xaxes(**SHARE_AXIS)
-    return _finished(figure, table, table["label"].tolist(), figures, "Share of each audience")
+    x = SHARE_AXIS | titled("Share of each audience")
+    return _finished(traces, table, [row.label for row in rows], figures, x)

@@ -3,35 +3,45 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.output.theme import BLUE, GREY, MUTED, styled
+from fusion_core.analysis.rows import grouped, rows_of
+from fusion_core.output.charts.axes import titled
+from fusion_core.output.charts.figure import Spec, figure
+from fusion_core.output.charts.marks import level_line
+from fusion_core.output.theme import BLUE, GREY, MUTED
 
 _MOST_CHAINS_IN_LEGEND = 6
+_HEIGHT = 280
+_DRAW_AXIS = titled("Draw") | {"showgrid": False}
 
 
-def _chain_lines(draws: pd.DataFrame, value: str) -> go.Figure:
-    figure = go.Figure()
-    chains = draws.groupby("chain")
-    for number, (_, rows) in enumerate(chains, start=1):
-        figure.add_scatter(
-            name=f"Chain {number}", x=rows["draw"].tolist(), y=rows[value].tolist(), mode="lines", line_width=1.2
-        )
-    styled(figure, 280).update_layout(showlegend=chains.ngroups <= _MOST_CHAINS_IN_LEGEND)
-    return figure.update_xaxes(title_text="Draw", showgrid=False)
+def _chain_lines(draws: pd.DataFrame, value: str) -> list[Spec]:
+    return [
+        {
+            "name": f"Chain {number}",
+            "x": [row.draw for row in rows],
+            "y": [getattr(row, value) for row in rows],
+            "mode": "lines",
+            "line": {"width": 1.2},
+        }
+        for number, rows in enumerate(grouped(rows_of(draws), "chain").values(), start=1)
+    ]
 
 
 def trace_plot(traces: pd.DataFrame, pooled: bool = False) -> go.Figure:
     """Draw one quantity's rows of `Diagnosis.traces`, a line per chain; if ``pooled``, in grey behind their mean."""
-    figure = _chain_lines(traces, "value").update_yaxes(tickformat=".1%")
+    lines = _chain_lines(traces, "value")
+    legend = not pooled and len(lines) <= _MOST_CHAINS_IN_LEGEND
     if pooled:
-        figure.update_traces(line={"color": GREY, "width": 0.7}, hoverinfo="skip").update_layout(showlegend=False)
         mean = traces.groupby("draw")["value"].mean()
-        line = {"color": BLUE, "width": 3}
-        figure.add_scatter(name="Average", x=mean.index.tolist(), y=mean.tolist(), mode="lines", line=line)
-    return figure
+        average = {"name": "Average", "x": mean.index.tolist(), "y": mean.tolist(), "mode": "lines"}
+        lines = [line | {"line": {"color": GREY, "width": 0.7}, "hoverinfo": "skip"} for line in lines]
+        lines.append(average | {"line": {"color": BLUE, "width": 3}})
+    return figure(lines, _HEIGHT, _DRAW_AXIS, {"tickformat": ".1%"}, showlegend=legend)
 
 
 def occupied_plot(occupied: pd.DataFrame, available: int) -> go.Figure:
     """Draw `Diagnosis.occupied` under the number of classes that the model had."""
-    figure = _chain_lines(occupied, "classes")
-    figure.add_hline(available, line={"color": MUTED, "dash": "dash"}, annotation_text=f"{available} available")
-    return figure.update_yaxes(range=[0, available * 1.15])
+    lines, ceiling = _chain_lines(occupied, "classes"), level_line(available, {"color": MUTED, "dash": "dash"})
+    ceiling["label"] = {"text": f"{available} available", "textposition": "end", "yanchor": "bottom"}
+    y, legend = {"range": [0, available * 1.15]}, len(lines) <= _MOST_CHAINS_IN_LEGEND
+    return figure(lines, _HEIGHT, _DRAW_AXIS, y, showlegend=legend, shapes=[ceiling])

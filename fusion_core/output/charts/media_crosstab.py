@@ -2,19 +2,22 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.errors import InputError
 from fusion_core.output.charts.audiences import ARROWS, mark
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, label_axis
-from fusion_core.output.charts.beliefs import marked
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
+from fusion_core.output.charts.figure import belief_note, figure
+from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_html
-from fusion_core.output.theme import INK, styled
+from fusion_core.output.theme import INK
 
 MEASURES = {
     "column_share": "Column %",
@@ -27,34 +30,34 @@ _MOST_CELLS = 6000
 _DIVERGING = ["#EE9F3C", "#FFFFFF", "#6FAAD8"]  # light at both ends, so that dark text reads everywhere
 
 
-def _lines(table: pd.DataFrame) -> list[list[dict[Any, Any]]]:
+def _lines(table: pd.DataFrame) -> list[list[Row]]:
     """The cells, a list for each row of the crosstab."""
     if len(table) > _MOST_CELLS:
         raise InputError(f"{len(table):,} cells are too many to show. Choose fewer questions, or download the table.")
-    cells, across = table.to_dict("records"), len(table.drop_duplicates(["is_total", "column_label", "column_answer"]))
-    return [cells[start : start + across] for start in range(0, len(cells), across)]
+    cells = rows_of(table)
+    return [list(line) for _, line in groupby(cells, lambda cell: (cell.row_question, cell.row_answer))]
 
 
-def _details(cell: dict[Any, Any]) -> str:
+def _details(cell: Row, gap: str = " ") -> str:
     return (
-        f"{cell['column_share']:.1%}, {cell['lower']:.1%} to {cell['upper']:.1%} ({cell['range']}). "
-        f"{cell['answered_base']:,} in this column answered, {cell['glue_base']:,} of them in the glue."
+        f"{cell.column_share:.1%}, {cell.lower:.1%} to {cell.upper:.1%} ({cell.range}).{gap}"
+        f"{cell.answered_base:,} in this column answered, {cell.glue_base:,} of them in the glue."
     )
 
 
-def _cell_html(cell: dict[Any, Any], measures: Sequence[str]) -> str:
-    if cell["base"] == 0:
+def _cell_html(cell: Row, measures: Sequence[str]) -> str:
+    if cell.base == 0:
         return '<td title="No respondent is in this column"></td>'
     texts = {
-        "column_share": f"{cell['column_share']:.0%}",
-        "interval": f"{100 * cell['lower']:.0f}–{cell['upper']:.0%}",
-        "row_share": f"{cell['row_share']:.0%}",
-        "index": f"{cell['index']:.0f}",
-        "thousands": f"{cell['thousands']:,.{0 if cell['thousands'] >= 10 else 1}f}",
+        "column_share": f"{cell.column_share:.0%}",
+        "interval": f"{100 * cell.lower:.0f}–{cell.upper:.0%}",
+        "row_share": f"{cell.row_share:.0%}",
+        "index": f"{cell.index:.0f}",
+        "thousands": f"{cell.thousands:,.{0 if cell.thousands >= 10 else 1}f}",
     }
     first, *rest = (texts[measure] for measure in measures)
-    lines = [f"<b>{ARROWS[cell['differs']]} {first}{mark(cell['identified'], cell['thin'])}</b>", *rest]
-    kind = {1: "above", -1: "below", 0: ""}[cell["differs"]]
+    lines = [f"<b>{ARROWS[cell.differs]} {first}{mark(cell.identified, cell.thin)}</b>", *rest]
+    kind = {1: "above", -1: "below", 0: ""}[cell.differs]
     return f'<td class="{kind}" title="{html.escape(_details(cell))}">{"<br>".join(lines)}</td>'
 
 
@@ -62,23 +65,23 @@ def crosstab_html(table: pd.DataFrame, measures: Sequence[str]) -> str:
     """The crosstab as an HTML table of class ``gf-crosstab``, with these `MEASURES` stacked in each cell."""
     lines = _lines(table)
     top, names = lines[0], "<br>".join(MEASURES[measure] for measure in measures)
-    spans = pd.DataFrame(top).groupby(["is_total", "column_label"], sort=False).size()
+    spans = Counter((cell.is_total, cell.column_label) for cell in top)
     groups = "".join(
         f'<th colspan="{span}" class="group">{"" if total else as_html(label)}</th>'
-        for (total, label), span in zip(spans.index, spans, strict=True)
+        for (total, label), span in spans.items()
     )
-    answers = "".join(f'<th scope="col">{as_html(cell["column_answer"])}</th>' for cell in top)
-    bases = "".join(f"<td>{cell['base']:,}</td>" for cell in top)
+    answers = "".join(f'<th scope="col">{as_html(cell.column_answer)}</th>' for cell in top)
+    bases = "".join(f"<td>{cell.base:,}</td>" for cell in top)
     body, question = [], None
     for line in lines:
-        if line[0]["row_question"] != question:
-            question = line[0]["row_question"]
-            label = f"<span>{as_html(line[0]['row_label'])}</span>"
+        if line[0].row_question != question:
+            question = line[0].row_question
+            label = f"<span>{as_html(line[0].row_label)}</span>"
             body.append(f'<tr class="question"><th colspan="{len(top) + 2}">{label}</th></tr>')
-            answered = "".join(f"<td>{cell['answered_base']:,}</td>" for cell in line)
+            answered = "".join(f"<td>{cell.answered_base:,}</td>" for cell in line)
             body.append(f'<tr class="base"><th scope="row">Answered</th><td></td>{answered}</tr>')
         cells = "".join(_cell_html(cell, measures) for cell in line)
-        answer = as_html(line[0]["row_answer"])
+        answer = as_html(line[0].row_answer)
         body.append(f'<tr><th scope="row">{answer}</th><td class="key">{names}</td>{cells}</tr>')
     return (
         f'<div class="gf-crosstab" tabindex="0"><table><thead><tr><th colspan="2"></th>{groups}</tr>'
@@ -89,31 +92,22 @@ def crosstab_html(table: pd.DataFrame, measures: Sequence[str]) -> str:
 
 def index_heatmap(table: pd.DataFrame) -> go.Figure:
     """Each cell's index, coloured around 100. A cell that no glue links is left uncoloured."""
-    lines = _lines(table[~table["is_total"]])
-    rows = [f"{line[0]['row_label']}: {line[0]['row_answer']}" for line in lines]
-    columns = [f"{cell['column_label']}: {cell['column_answer']}" for cell in lines[0]]
+    lines = [[cell for cell in line if not cell.is_total] for line in _lines(table)]
+    rows = [f"{line[0].row_label}: {line[0].row_answer}" for line in lines]
+    columns = [f"{cell.column_label}: {cell.column_answer}" for cell in lines[0]]
 
-    def each(show: Any) -> list[list[Any]]:
-        return [[show(cell) if cell["base"] else None for cell in line] for line in lines]
+    def each(show: Callable[[Row], object]) -> list[list[Any]]:
+        return [[show(cell) if cell.base else None for cell in line] for line in lines]
 
-    trace = go.Heatmap(
+    trace = tiles(
         # On a log scale, half as likely is as strong a colour as twice as likely.
-        z=each(lambda cell: math.log2(np.clip(cell["index"], 50, 200) / 100) if cell["identified"] else 0),
-        text=each(lambda c: f"{ARROWS[c['differs']]}{c['index']:.0f}{mark(c['identified'], c['thin'])}"),
-        customdata=each(lambda cell: hover_label(_details(cell))),
-        texttemplate="%{text}",
-        textfont={"size": 15 if len(columns) <= MOST_UPRIGHT else 11, "color": INK},
-        hovertemplate="%{customdata}<extra></extra>",
-        hoverongaps=False,
-        colorscale=_DIVERGING,
-        zmin=-1,
-        zmax=1,
-        colorbar={"tickvals": [-1, 0, 1], "ticktext": ["50", "100", "200"], "title": "Index", "thickness": 12}
-        | {"outlinewidth": 0, "lenmode": "pixels", "len": 140, "y": 1, "yanchor": "top"},
-        xgap=3,
-        ygap=3,
+        each(lambda cell: math.log2(min(max(cell.index, 50), 200) / 100) if cell.identified else 0),
+        each(lambda cell: f"{ARROWS[cell.differs]}{cell.index:.0f}{mark(cell.identified, cell.thin)}"),
+        {"size": 15 if len(columns) <= MOST_UPRIGHT else 11, "color": INK},
     )
-    figure = styled(go.Figure(trace), (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows)))
-    figure.update_xaxes(**column_axis(columns, len(columns), side="top") | {"tickfont": {"size": 12}})
-    figure.update_yaxes(**label_axis(rows, 32), autorange="reversed", ticklabelstandoff=8)
-    return marked(figure, table)
+    bar = colour_bar(140) | titled("Index") | {"tickvals": [-1, 0, 1], "ticktext": ["50", "100", "200"]}
+    trace |= hovering(each(lambda cell: _details(cell, "<br>"))) | {"hoverongaps": False}
+    trace |= {"colorscale": colour_scale(_DIVERGING), "zmin": -1, "zmax": 1, "colorbar": bar}
+    height = (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows))
+    x = column_axis(columns, len(columns), side="top") | {"tickfont": {"size": 12}}
+    return figure([trace], height, x, row_axis(rows, 32), note=belief_note(table))

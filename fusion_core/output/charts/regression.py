@@ -1,25 +1,27 @@
 """The forest plot: a regression's odds ratios, with and without glue."""
 
-from typing import Any
+import math
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.output.charts.axes import hover_label, label_axis
-from fusion_core.output.charts.beliefs import marked
+from fusion_core.analysis.rows import Row, grouped, rows_of
+from fusion_core.output.charts.axes import hover_label, row_axis, titled
+from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.marks import hovering, upright_line
 from fusion_core.output.text import as_chart_label, as_html
-from fusion_core.output.theme import BLUE, MUTED, ORANGE, styled
+from fusion_core.output.theme import BLUE, MUTED, ORANGE
 
 _FINE_TICKS = [0.2, 0.33, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 3, 5]
 _COARSE_TICKS = [0.001, 0.01, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 100, 1000]
 
 
-def _against(row: Any) -> str:
+def _against(row: Row) -> str:
     return f"against {row.against}" + (f", among {row.among}" if row.among else "")
 
 
-def _hover(row: Any) -> str:
+def _hover(row: Row) -> str:
     lines = [
         f"<b>{hover_label(row.term)}</b>",
         hover_label(_against(row)),
@@ -29,55 +31,68 @@ def _hover(row: Any) -> str:
     return "<br>".join(lines)
 
 
-def _draw_fit(figure: go.Figure, rows: pd.DataFrame, name: str, first: bool) -> None:
+def _fit_traces(points: list[tuple[float, Row]], name: str, first: bool) -> list[Spec]:
     colour, symbol = (BLUE, "circle") if first else (ORANGE, "square")
-    for identified, part in rows.groupby("identified"):
-        gaps = np.full(len(part), np.nan)
-        figure.add_scatter(
-            x=np.column_stack([part["odds_lower"], part["odds_upper"], gaps]).ravel().tolist(),
-            y=np.repeat(part["y"], 3).tolist(),
-            mode="lines",
-            line={"color": colour, "width": 2, "dash": "solid" if identified else "dot"},
-            legendgroup=name,
-            showlegend=False,
-            hoverinfo="skip",
-        )
-    figure.add_scatter(
-        name=as_html(name),
-        x=rows["odds_ratio"].tolist(),
-        y=rows["y"].tolist(),
-        mode="markers",
-        marker={"color": colour, "size": 10, "symbol": symbol},
-        legendgroup=name,
-        customdata=[_hover(row) for row in rows.itertuples()],
-        hovertemplate="%{customdata}<extra></extra>",
+    lines = [
+        {
+            "x": [end for _, row in part for end in (row.odds_lower, row.odds_upper, math.nan)],
+            "y": [y for y, _ in part for _ in range(3)],
+            "mode": "lines",
+            "line": {"color": colour, "width": 2, "dash": "solid" if identified else "dot"},
+            "legendgroup": name,
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+        for identified in (False, True)
+        if (part := [(y, row) for y, row in points if row.identified == identified])
+    ]
+    dots = {
+        "name": as_html(name),
+        "x": [row.odds_ratio for _, row in points],
+        "y": [y for y, _ in points],
+        "mode": "markers",
+        "marker": {"color": colour, "size": 10, "symbol": symbol},
+        "legendgroup": name,
+    }
+    return [*lines, dots | hovering([_hover(row) for _, row in points])]
+
+
+def _term_label(row: Row) -> str:
+    remark = _against(row) if row.estimable else "too few respondents to estimate"
+    parts = row.term.split(" × ", 1) if row.interaction and len(row.term) > 52 else [row.term]
+    term = " ×<br>".join(as_chart_label(part, 52, 2 // len(parts)) for part in parts)
+    small = f'<span style="font-size:11px;color:{MUTED}">{as_chart_label(remark, 70, 1)}</span>'
+    return f"{term}{'' if row.identified else ' †'}<br>{small}"
+
+
+def _odds_axis(terms: list[Row], outcome: str) -> Spec:
+    ends = np.log10(
+        [1 / 1.3, 1.3, *(end for row in terms if row.estimable for end in (row.odds_lower, row.odds_upper))]
     )
+    low, high = np.clip([ends.min() - 0.04, ends.max() + 0.04], -3.1, 3.1).tolist()
+    ticks = _FINE_TICKS if max(-low, high) < 0.8 else _COARSE_TICKS
+    axis = {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks], "range": [low, high]}
+    return axis | titled(as_chart_label(f"Odds ratio for “{outcome}” (1 is no difference)", 70))
 
 
 def forest_plot(table: pd.DataFrame) -> go.Figure:
     """Draw `regression.compare_regressions`, without the intercept. An interval that has no glue is dotted."""
-    figure, terms = go.Figure(), table[table["against"] != ""]
-    fit, fits = pd.factorize(terms["fit"])
-    terms = terms.assign(y=terms.groupby("fit").cumcount() + (fit - (len(fits) - 1) / 2) * 0.3)
-    for number, name in enumerate(fits):
-        _draw_fit(figure, terms[(terms["fit"] == name) & terms["estimable"]], name, first=number == 0)
-    own = terms[fit == 0]
-    labels = []
-    for row in own.itertuples():
-        remark = _against(row) if row.estimable else "too few respondents to estimate"
-        parts = row.term.split(" × ", 1) if row.interaction and len(row.term) > 52 else [row.term]
-        term = " ×<br>".join(as_chart_label(part, 52, 2 // len(parts)) for part in parts)
-        small = f'<span style="font-size:11px;color:{MUTED}">{as_chart_label(remark, 70, 1)}</span>'
-        labels.append(f"{term}{'' if row.identified else ' †'}<br>{small}")
+    rows = rows_of(table)
+    terms = [row for row in rows if row.against]
+    fits, traces = grouped(terms, "fit"), []
+    for number, (name, own) in enumerate(fits.items()):
+        shift = (number - (len(fits) - 1) / 2) * 0.3
+        points = [(line + shift, row) for line, row in enumerate(own) if row.estimable]
+        traces += _fit_traces(points, name, first=number == 0)
+    labels = list(map(_term_label, fits.get(rows[0].fit, [])))
     line_height = 22 + 18 * max((label.count("<br>") for label in labels), default=1)
-    styled(figure, 120 + line_height * max(len(own), 2)).update_layout(showlegend=True, margin_r=24)
-    ends = np.log10([1 / 1.3, 1.3, *terms.loc[terms["estimable"], ["odds_lower", "odds_upper"]].to_numpy().ravel()])
-    low, high = np.clip([ends.min() - 0.04, ends.max() + 0.04], -3.1, 3.1)
-    ticks = _FINE_TICKS if max(-low, high) < 0.8 else _COARSE_TICKS
-    title = as_chart_label(f"Odds ratio for “{table['outcome'].iloc[0]}” (1 is no difference)", 70)
-    axis = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks], "range": [low, high]}
-    figure.update_xaxes(type="log", title_text=title, **axis)
-    figure.update_yaxes(label_axis(labels), range=[len(own) - 0.5, -0.5], ticklabelstandoff=10)
-    figure.layout.yaxis.ticktext = labels
-    figure.add_shape(type="line", x0=1, x1=1, y0=0, y1=1, yref="paper", line={"color": MUTED}, layer="below")
-    return marked(figure, table)
+    return figure(
+        traces,
+        120 + line_height * max(len(labels), 2),
+        _odds_axis(terms, rows[0].outcome),
+        row_axis(range(len(labels))) | {"ticktext": labels, "ticklabelstandoff": 10},
+        note=belief_note(table),
+        showlegend=True,
+        margin={"r": 24},
+        shapes=[upright_line(1, {"color": MUTED}) | {"layer": "below"}],
+    )

@@ -1,23 +1,24 @@
 """Scenarios against each other: the difference heatmap, and intervals side by side."""
 
 import math
-from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, estimate_hover, hover_label, label_axis
-from fusion_core.output.charts.beliefs import marked
+from fusion_core.analysis.rows import Row, laid_out, rows_of
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis
+from fusion_core.output.charts.cell_text import estimate_hovers
+from fusion_core.output.charts.figure import Panels, Spec, belief_note, figure
+from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_chart_label
-from fusion_core.output.theme import BLUE, GREY, INK, MUTED, styled
+from fusion_core.output.theme import BLUE, GREY, INK, MUTED
 
 _DIVERGING = ["#E08A22", "#F3CF9F", "#F7F8FA", "#B3D1EC", "#559ACF"]  # light enough for dark text throughout
 _LEAST_SCALE = 5  # points, so that small differences look small
 _PANELS_ACROSS = 3
 
 
-def _difference_text(row: Any) -> str:
+def _difference_text(row: Row) -> str:
     if row.base == 0:
         return ""
     points = round(100 * row.difference)
@@ -25,13 +26,13 @@ def _difference_text(row: Any) -> str:
     return f"<b>{text}</b>" if row.beyond_noise and points else f'<span style="color:{MUTED}">{text}</span>'
 
 
-def _difference_hover(row: Any, names: dict[str, str]) -> str:
+def _difference_hover(row: Row, names: dict[str, str]) -> str:
     lines = [f"<b>{hover_label(row.target_label)}</b>", f"among {hover_label(row.audience_label)}"]
     if row.base == 0:
         return "<br>".join([*lines, "No respondent is in this audience."])
     for side, name in names.items():
         estimate, lower, upper, identified = (
-            getattr(row, f"{figure}_{side}") for figure in ("estimate", "lower", "upper", "identified")
+            getattr(row, f"{column}_{side}") for column in ("estimate", "lower", "upper", "identified")
         )
         span = "95% interval" if identified else "an assumption; the surveys allow"
         lines.append(f"{hover_label(name)}: <b>{estimate:.1%}</b> ({span} {lower:.1%} to {upper:.1%})")
@@ -40,72 +41,54 @@ def _difference_hover(row: Any, names: dict[str, str]) -> str:
 
 def difference_heatmap(table: pd.DataFrame, before: str, after: str) -> go.Figure:
     """Draw `differences.compare` in points, on a scale centred on 0."""
-    targets, audiences = (list(table[name].unique()) for name in ("target_label", "audience_label"))
-    cells = table.assign(
-        points=100 * table["difference"],
-        text=[_difference_text(row) for row in table.itertuples()],
-        hover=[_difference_hover(row, {"before": before, "after": after}) for row in table.itertuples()],
-    ).pivot(index="target_label", columns="audience_label")
-    points, text, hover = (
-        cells[name].loc[targets, audiences].to_numpy().tolist() for name in ("points", "text", "hover")
+    rows, names = rows_of(table), {"before": before, "after": after}
+    places, (targets, audiences) = laid_out(table, "target_label", "audience_label")
+    grid = [[rows[place] for place in line] for line in places]
+    upright = len(audiences) <= MOST_UPRIGHT
+    reach = max(_LEAST_SCALE, 100 * float(table["difference"].abs().fillna(0).max()))
+    trace = tiles(
+        [[100 * cell.difference for cell in line] for line in grid],
+        [list(map(_difference_text, line)) for line in grid],
+        {"size": 16 if upright else 12, "color": INK},
     )
-    reach = max(_LEAST_SCALE, 100 * table["difference"].abs().fillna(0).max())
-    bar = {"thickness": 12, "outlinewidth": 0, "ticksuffix": " points", "lenmode": "pixels", "len": 150}
-    figure = go.Figure(
-        go.Heatmap(
-            z=points,
-            zmin=-reach,
-            zmax=reach,
-            colorscale=_DIVERGING,
-            text=text,
-            texttemplate="%{text}",
-            textfont={"size": 16 if len(audiences) <= MOST_UPRIGHT else 12, "color": INK},
-            customdata=hover,
-            hovertemplate="%{customdata}<extra></extra>",
-            colorbar=bar | {"y": 1, "yanchor": "top"},
-            xgap=3,
-            ygap=3,
-        )
-    )
-    styled(figure, (100 if len(audiences) <= MOST_UPRIGHT else 200) + max(150, 38 * len(targets)))
-    figure.update_xaxes(**column_axis(audiences, len(audiences), side="top"))
-    figure.update_yaxes(**label_axis(targets, 32), autorange="reversed", ticklabelstandoff=8)
-    return marked(figure, table)
+    trace |= hovering([[_difference_hover(cell, names) for cell in line] for line in grid])
+    trace |= {"zmin": -reach, "zmax": reach, "colorscale": colour_scale(_DIVERGING)}
+    trace["colorbar"] = colour_bar(150) | {"ticksuffix": " points"}
+    height = (100 if upright else 200) + max(150, 38 * len(targets))
+    x = column_axis(audiences, len(audiences), side="top")
+    return figure([trace], height, x, row_axis(targets, 32), note=belief_note(table))
+
+
+def _interval_traces(row: Row, y: int) -> list[Spec]:
+    line = {"color": BLUE, "width": 2.5} if row.identified else {"color": GREY, "width": 12}
+    marker = {"color": BLUE, "symbol": "circle"} if row.identified else {"color": INK, "symbol": "circle-open"}
+    dot = {"x": [row.estimate], "y": [y], "mode": "markers", "marker": {"size": 11} | marker}
+    span = {"x": [row.lower, row.upper], "y": [y, y], "mode": "lines", "line": line, "hoverinfo": "skip"}
+    return [span, dot | hovering([row.hover])]
 
 
 def scenario_intervals(table: pd.DataFrame) -> go.Figure:
     """Draw `differences.side_by_side`: a panel per cell, a row per fit, and bounds where there is no glue."""
     fits = list(table["fit"].unique())
-    panels = [rows for _, rows in table.groupby(["target", "target_answer", "audience", "audience_answer"], sort=False)]
-    across = min(len(panels), _PANELS_ACROSS)
-    down = math.ceil(len(panels) / across)
+    by_cell = table.assign(hover=estimate_hovers(table)).groupby(
+        ["target", "target_answer", "audience", "audience_answer"], sort=False
+    )
+    cells = [rows_of(rows) for _, rows in by_cell]
+    across = min(len(cells), _PANELS_ACROSS)
+    down = math.ceil(len(cells) / across)
     height = down * (130 + 34 * len(fits))
     titles = [
-        f"<b>{as_chart_label(rows['target_label'].iloc[0], 100 // across, 1)}</b><br>"
-        + as_chart_label(f"among {rows['audience_label'].iloc[0]}", 100 // across, 2)
-        for rows in panels
+        f"<b>{as_chart_label(rows[0].target_label, 100 // across, 1)}</b><br>"
+        + as_chart_label(f"among {rows[0].audience_label}", 100 // across, 2)
+        for rows in cells
     ]
-    spacing = {"horizontal_spacing": 0.05, "vertical_spacing": 120 / height}
-    figure = make_subplots(down, across, shared_yaxes=True, subplot_titles=titles, **spacing)
-    row: Any
-    for number, rows in enumerate(panels):
-        for row in rows[rows["base"] > 0].itertuples():
-            place, y = {"row": number // across + 1, "col": number % across + 1}, fits.index(row.fit)
-            line = {"color": BLUE, "width": 2.5} if row.identified else {"color": GREY, "width": 12}
-            figure.add_scatter(x=[row.lower, row.upper], y=[y, y], mode="lines", line=line, hoverinfo="skip", **place)
-            marker = {"color": BLUE, "symbol": "circle"} if row.identified else {"color": INK, "symbol": "circle-open"}
-            figure.add_scatter(
-                x=[row.estimate],
-                y=[y],
-                mode="markers",
-                marker=marker | {"size": 11},
-                customdata=[estimate_hover(row)],
-                hovertemplate="%{customdata}<extra></extra>",
-                **place,
-            )
-    styled(figure, height)
-    figure.update_layout(showlegend=False, margin={"t": 70})
-    figure.update_annotations(font={"size": 14})
-    figure.update_xaxes(tickformat=".0%", nticks=6, tickangle=0)
-    figure.update_yaxes(**label_axis(fits, 30), range=[len(fits) - 0.5, -0.5], ticklabelstandoff=8)
-    return marked(figure, table)
+    panels = Panels(down, across, 0.05, 120 / height, titles, title_size=14)
+    traces = [
+        trace | panels.axes_of(number)
+        for number, rows in enumerate(cells)
+        for row in rows
+        if row.base
+        for trace in _interval_traces(row, fits.index(row.fit))
+    ]
+    x, note = {"tickformat": ".0%", "nticks": 6, "tickangle": 0}, belief_note(table)
+    return figure(traces, height, x, row_axis(fits, 30), panels=panels, note=note, showlegend=False, margin={"t": 70})
