@@ -8,7 +8,8 @@ import pandas as pd
 import fusion_core as fc
 from benchmarks.populations import Population, populations
 from benchmarks.samples import draw_study
-from fusion_core.analysis.regression import fit_file, regress, specify
+from fusion_core.analysis.logistic import fit_file
+from fusion_core.analysis.regression import regress, specify
 from fusion_core.fusion import Fit
 from fusion_core.settings import METHODS
 

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import prod
 
 import numpy as np
+
+Pick = tuple[int, int]
+"""A question's position and the code of one of its answers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +78,14 @@ class Coded:
 
     def survey_shares(self, question: int) -> np.ndarray:
         """A question's answer shares in the two surveys together."""
-        levels = self.levels[question]
-        return shares(self.d1.totals(question, levels) + self.d2.totals(question, levels))
+        if question not in self._survey_shares:
+            totals = [rows.totals(question, self.levels[question]) for rows in (self.d1, self.d2)]
+            self._survey_shares[question] = shares(totals[0] + totals[1])
+        return self._survey_shares[question].copy()
+
+    @cached_property
+    def _survey_shares(self) -> dict[int, np.ndarray]:
+        return {}
 
     def reweighted(self, weigh: Callable[[int, Rows], np.ndarray]) -> "Coded":
         """A copy whose files have the weights `weigh(number of the file, its rows)`."""

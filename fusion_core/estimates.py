@@ -1,19 +1,24 @@
 """Labelled tables of probabilities from a posterior, with their intervals, bases and bounds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
+from itertools import combinations, product, starmap
 from math import prod
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from fusion_core.coded import cross_totals
+from fusion_core.bases import counted_answers, head_count
+from fusion_core.coded import Pick
 from fusion_core.errors import InputError, listed
 from fusion_core.model.posterior import Posterior
 from fusion_core.strata import strata_of
 from fusion_core.study import Sample, Study
 
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 _MOST_CELLS = 200_000
 _NUMBERS_AT_ONCE = 10_000_000
 
@@ -34,6 +39,21 @@ def _stretch(figures: dict[str, np.ndarray], where: np.ndarray | bool) -> None:
         figures[end] = np.where(where, further(figures[end], figures[f"bound_{end}"]), figures[end])
 
 
+def _any_pair(pairs: np.ndarray, questions: list[int]) -> bool:
+    return any(pairs[pair] for pair in combinations(questions, 2))
+
+
+def _in_cells(pairs: np.ndarray, split: list[int], audiences: list[int], targets: list[int]) -> np.ndarray:
+    """`_any_pair` for the questions of each cell of a grid, as [audiences, targets]."""
+    with_split = pairs[split].sum(axis=0) > 0
+    return pairs[np.ix_(audiences, targets)] | with_split[audiences, np.newaxis] | with_split[targets]
+
+
+def text_column(texts: Sequence[str], places: np.ndarray) -> pd.api.extensions.ExtensionArray:
+    """The texts at these places. Pandas would otherwise inspect and convert every cell."""
+    return pd.arrays.ArrowStringArray(pa.array(texts, pa.large_string()).take(places), dtype=_TEXT)
+
+
 @dataclass(frozen=True, eq=False)
 class Estimates:
     """Answers questions about a posterior in the study's own words.
@@ -47,17 +67,30 @@ class Estimates:
     glue: Sample | None
     widen: bool = False
 
-    def linked(self, questions: Sequence[int]) -> bool:
-        """Whether the glue saw together every pair of these questions that no survey did."""
-        coded = self.study.coded
-        pairs = product((q for q in questions if q in coded.only_d1), (q for q in questions if q in coded.only_d2))
-        return all(self.glue is not None and self.study.glue_pairs[pair] > 0 for pair in pairs)
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """The files that the fit used: D1, D2, then the glue unless it was ignored."""
+        return [self.study.d1, self.study.d2, *([] if self.glue is None else [self.glue])]
 
-    def _is_widened(self, questions: Sequence[int]) -> bool:
+    @cached_property
+    def unlinked(self) -> np.ndarray:
+        """The pairs that no file of the fit asked together, as [questions, questions]."""
         coded = self.study.coded
-        pairs = product((q for q in questions if q in coded.only_d1), (q for q in questions if q in coded.only_d2))
-        supposed = [set(belief.questions) for belief in coded.beliefs]
-        return self.widen and not all(self.linked(pair) or any(set(pair) <= s for s in supposed) for pair in pairs)
+        pairs = np.zeros((len(coded.levels),) * 2, bool)
+        across = np.ix_(coded.only_d1, coded.only_d2)
+        pairs[across] = self.glue is None or self.study.glue_pairs[across] == 0
+        return pairs | pairs.T
+
+    @cached_property
+    def _widened(self) -> np.ndarray:
+        pairs = self.unlinked & self.widen
+        for belief in self.study.coded.beliefs:
+            pairs[np.ix_(belief.questions, belief.questions)] = False
+        return pairs
+
+    def linked(self, questions: Iterable[int]) -> bool:
+        """Whether the glue saw together every pair of these questions that no survey did."""
+        return not _any_pair(self.unlinked, list(questions))
 
     def table(self, targets: Sequence[str], given: Sequence[str]) -> pd.DataFrame:
         """P(targets | given), a row per combination of answers."""
@@ -72,13 +105,13 @@ class Estimates:
             for start in range(0, len(row_cells), at_once)
         ]
         figures = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        figures["base"] = np.repeat(self._base(rows), len(column_cells))
-        figures["glue_base"] = np.repeat(self._glue_base(rows, columns), len(column_cells))
+        figures["base"] = np.repeat(self.base(rows), len(column_cells))
+        figures["glue_base"] = np.repeat(self.glue_base(rows, columns), len(column_cells))
         figures["identified"] = np.full(len(figures["base"]), self.linked(rows + columns))
         if not self.linked(rows + columns):
             lower, upper = strata_of(self.study.coded).conditional_bounds(columns, rows)
             figures |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
-            _stretch(figures, self._is_widened(rows + columns))
+            _stretch(figures, _any_pair(self._widened, rows + columns))
         figures |= self._belief_flag(len(figures["base"]))
         labels = pd.DataFrame(product(*(q.levels for q in questions)), columns=[q.name for q in questions])
         # A question that is itself called "base" or "lower" keeps its name, and the figure gives way.
@@ -86,56 +119,88 @@ class Estimates:
         return pd.concat([labels, pd.DataFrame(figures).rename(columns=names)], axis=1)
 
     def grid(self, targets: Mapping[str, str], audiences: Mapping[str, str], by: str | None) -> pd.DataFrame:
-        """P(target answer | audience answer, segment) for every target, audience and segment, in one pass."""
-        wanted, among = self._picks(targets), self._picks(audiences)
+        """P(target answer | audience answer, segment) for every segment, audience and target, in that order."""
+        wanted, among = (list(starmap(self.study.pick, answers.items())) for answers in (targets, audiences))
+        figures = self.grid_figures(wanted, among, by)
+        return pd.DataFrame(self.grid_columns(figures, wanted, among, by, np.indices(figures["estimate"].shape)))
+
+    def grid_figures(self, wanted: list[Pick], among: list[Pick], by: str | None) -> dict[str, np.ndarray]:
+        """The figures of `grid`, each as [segments, audiences, targets]. A question may give several answers."""
         split = [] if by is None else [self.study.position(by)]
-        segments = [None] if by is None else self.study.question(by).levels
         if not wanted or not among:
             raise InputError("Choose at least one question for the rows and one for the columns.")
-        for (target, _), (audience, _) in product(wanted, among):
-            self._refuse_repeats([*split, audience, target])
-        posterior = self.posterior
-        chances, audience_chances = (
-            posterior.answer_chances[:, [posterior.starts[q] + answer for q, answer in picks]]
-            for picks in (wanted, among)
-        )
-        parts = []
-        for segment in self._cells(split):
-            odds = posterior.membership(split, segment[np.newaxis]) * audience_chances
-            membership = (odds / odds.sum(axis=2, keepdims=True)).astype(np.float32)
-            parts.append(summarise(membership @ chances.transpose(0, 2, 1)))
+        targets, audiences = ([question for question, _ in picks] for picks in (wanted, among))
+        self._refuse_repeats([*split, *set(audiences), *set(targets)])
+        posterior, segments = self.posterior, self._cells(split)
         shape = len(segments), len(among), len(wanted)
-        segment_at, audience_at, target_at = np.indices(shape).reshape(3, -1)
-        columns: dict[str, np.ndarray] = {}
-        for name, picks, at in (("target", wanted, target_at), ("audience", among, audience_at)):
-            columns[name] = np.array([self.study.questions[q].name for q, _ in picks], object)[at]
-            columns[f"{name}_answer"] = np.array([self.study.questions[q].levels[a] for q, a in picks], object)[at]
-        columns["segment"] = np.array(segments, object)[segment_at]
-        columns |= {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        bases = np.array([self._base([*split, q]).reshape(len(segments), -1)[:, answer] for q, answer in among])
-        columns["base"] = bases[audience_at, segment_at]
-        columns["glue_base"] = self._grid_glue_base(wanted, among, split, shape).ravel()
-        linked = np.array([[self.linked([audience, target]) for target, _ in wanted] for audience, _ in among])
-        columns["identified"] = linked[audience_at, target_at]
-        lower, upper = self._grid_bounds(wanted, among, split, linked, shape)
-        columns |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
-        if not linked.all():
-            widened = np.array(
-                [[self._is_widened([audience, target]) for target, _ in wanted] for audience, _ in among]
-            )
-            _stretch(columns, widened[audience_at, target_at])
-        return pd.DataFrame(columns | self._belief_flag(lower.size))
+        chances, audience_chances = self.picked_chances(wanted), self.picked_chances(among)
+        # A last target that everyone gives yields each audience's size in the same product.
+        chances = np.concatenate([chances, np.ones_like(chances[:, :1])], axis=1).transpose(0, 2, 1)
+        parts = []
+        for segment in segments:
+            joint = (posterior.membership(split, segment[np.newaxis]).astype(np.float32) * audience_chances) @ chances
+            parts.append(summarise(joint[..., :-1] / joint[..., -1:]))
+        figures = {name: np.reshape([part[name] for part in parts], shape) for name in parts[0]}
+        bases = {q: self.base([*split, q]).reshape(len(segments), -1) for q in set(audiences)}
+        figures["base"] = np.broadcast_to(np.transpose([bases[q][:, code] for q, code in among])[..., None], shape)
+        figures["glue_base"] = self._grid_glue_base(targets, among, split, shape)
+        unlinked, widened = (_in_cells(pairs, split, audiences, targets) for pairs in (self.unlinked, self._widened))
+        figures["identified"] = np.broadcast_to(~unlinked, shape)
+        figures["bound_lower"], figures["bound_upper"] = self.grid_bounds(wanted, among, split, unlinked)
+        _stretch(figures, widened)
+        return figures
 
-    def bases(self, given: list[int], targets: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        """The `base` and `glue_base` of each cell of the questions given."""
-        return self._base(given), self._glue_base(given, targets)
+    def grid_columns(
+        self, figures: dict[str, np.ndarray], wanted: list[Pick], among: list[Pick], by: str | None, order: np.ndarray
+    ) -> dict[str, Any]:
+        """The columns of `grid`, with a row for each index into `grid_figures` that `order` [3, ...] holds."""
+        segment_at, audience_at, target_at = cells = tuple(order.reshape(3, -1))
+        questions, columns = self.study.questions, {}
+        for name, picks, at in (("target", wanted, target_at), ("audience", among, audience_at)):
+            columns[name] = text_column([questions[q].name for q, _ in picks], at)
+            columns[f"{name}_answer"] = text_column([questions[q].levels[code] for q, code in picks], at)
+        columns["segment"] = None if by is None else text_column(self.study.question(by).levels, segment_at)
+        return columns | {name: values[cells] for name, values in figures.items()} | self._belief_flag(len(target_at))
+
+    def grid_bounds(self, wanted: list[Pick], among: list[Pick], split: list[int], needed: np.ndarray) -> np.ndarray:
+        """[lower and upper, segments, audiences, targets], or NaN where `needed` [audiences, targets] is False."""
+        coded = self.study.coded
+        limits = np.full((2, prod(self._shape(split)), *needed.shape), np.nan)
+        if not needed.any():
+            return limits
+        strata = strata_of(coded)
+        if all(question in coded.shared for question in split):
+            for side in (coded.only_d1, coded.only_d2):
+                rows = np.flatnonzero(needed.any(axis=1) & np.array([question in side for question, _ in among]))
+                if len(columns := np.flatnonzero(needed[rows].any(axis=0))):
+                    picks = [wanted[column] for column in columns], [among[row] for row in rows]
+                    limits[:, :, rows[:, np.newaxis], columns] = strata.grid_bounds(*picks, split)
+            return np.where(needed, limits, np.nan)
+        for row, column in np.argwhere(needed):
+            (audience, member), (target, answer) = among[row], wanted[column]
+            found = np.array(strata.conditional_bounds([target], [*split, audience]))
+            limits[:, :, row, column] = found[..., answer].reshape(2, limits.shape[1], -1)[..., member]
+        return limits
+
+    def picked_chances(self, picks: Sequence[Pick]) -> np.ndarray:
+        """P(answer | class), as [draws, picks, classes]."""
+        questions, codes = np.transpose(picks)
+        return self.posterior.answer_chances.take(self.posterior.starts[questions] + codes, axis=1)
+
+    def base(self, given: Sequence[int], answered: Sequence[int] = ()) -> np.ndarray:
+        """Real respondents in each cell of the questions given, in the files used, who answered some others too."""
+        first, second = (head_count(file, self.posterior.levels, given, answered) for file in self.samples[:2])
+        return first + second + self.glue_base(given, answered)
+
+    def glue_base(self, given: Sequence[int], answered: Sequence[int]) -> np.ndarray:
+        """The glue's part of `base`."""
+        if self.glue is None:
+            return np.zeros(prod(self._shape(given)), np.int64)
+        return head_count(self.glue, self.posterior.levels, given, answered)
 
     def _belief_flag(self, rows: int) -> dict[str, np.ndarray]:
         """Every row is flagged, since a belief moves related questions too."""
         return {"rests_on_belief": np.full(rows, True)} if self.study.beliefs else {}
-
-    def _picks(self, answers: Mapping[str, str]) -> list[tuple[int, int]]:
-        return [(self.study.position(name), self.study.question(name).code(answer)) for name, answer in answers.items()]
 
     def _shape(self, questions: Sequence[int]) -> list[int]:
         return [self.posterior.levels[question] for question in questions]
@@ -156,43 +221,14 @@ class Estimates:
         if cells > _MOST_CELLS or prod(self._shape(targets)) > _MOST_CELLS // 50:
             raise InputError(f"This table would have {cells:,} cells, which is too many. Ask for fewer questions.")
 
-    def _count(self, sample: Sample, questions: list[int], counted: np.ndarray) -> np.ndarray:
-        columns = [sample.answers[:, question] for question in questions]
-        return cross_totals(columns, self._shape(questions), counted).ravel().astype(np.int64)
-
-    def _base(self, given: list[int]) -> np.ndarray:
-        """Real respondents in each audience, in the files that the fit used."""
-        samples = [self.study.d1, self.study.d2] + ([] if self.glue is None else [self.glue])
-        return np.sum([self._count(sample, given, sample.weights > 0) for sample in samples], axis=0)
-
-    def _glue_base(self, given: list[int], targets: list[int]) -> np.ndarray:
-        if self.glue is None:
-            return np.zeros(prod(self._shape(given)), np.int64)
-        return self._count(self.glue, given, np.all([self.glue.answered(target) for target in targets], axis=0))
-
     def _grid_glue_base(
-        self, wanted: list[tuple[int, int]], among: list[tuple[int, int]], split: list[int], shape: tuple[int, ...]
+        self, targets: list[int], among: list[Pick], split: list[int], shape: tuple[int, ...]
     ) -> np.ndarray:
         counts = np.zeros(shape, np.int64)
         if self.glue is not None:
-            answered = np.array([self.glue.answered(target) for target, _ in wanted], np.float32)
-            members = np.array([self.glue.answers[:, q] == answer for q, answer in among], np.float32)
+            answers, (audiences, codes) = counted_answers(self.glue), np.transpose(among)
+            answered, members = answers[targets] >= 0, answers[audiences] == codes[:, np.newaxis]
             for segment in range(shape[0]):
-                inside = self.glue.answers[:, split[0]] == segment if split else slice(None)
-                counts[segment] = members[:, inside] @ answered[:, inside].T
+                inside = members & (answers[split[0]] == segment) if split else members
+                counts[segment] = inside.astype(np.float32) @ answered.T.astype(np.float32)
         return counts
-
-    def _grid_bounds(
-        self,
-        wanted: list[tuple[int, int]],
-        among: list[tuple[int, int]],
-        split: list[int],
-        linked: np.ndarray,
-        shape: tuple[int, ...],
-    ) -> np.ndarray:
-        limits = np.full((2, *shape), np.nan)
-        for row, column in np.argwhere(~linked):
-            (audience, member), (target, answer) = among[row], wanted[column]
-            found = np.array(strata_of(self.study.coded).conditional_bounds([target], [*split, audience]))
-            limits[:, :, row, column] = found[..., answer].reshape(2, shape[0], -1)[..., member]
-        return limits

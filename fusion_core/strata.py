@@ -7,23 +7,21 @@ large enough to estimate, and their shares are drawn towards the overall share b
 
 from collections.abc import Sequence
 from math import prod
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fusion_core.coded import Coded, Rows, cross_totals
+from fusion_core.caching import once_each
+from fusion_core.coded import Coded, Pick, Rows, cross_totals
 
 _SMALLEST_STRATUM = 30
 _MOST_STRATA = 500
 _RANKING_ROWS = 20_000
-_STRATA: "WeakKeyDictionary[Coded, Strata]" = WeakKeyDictionary()
 
 
+@once_each
 def strata_of(coded: Coded) -> "Strata":
-    """The strata over all the shared questions, worked out once per study."""
-    if coded not in _STRATA:
-        _STRATA[coded] = Strata(coded, coded.shared)
-    return _STRATA[coded]
+    """The strata over all the shared questions."""
+    return Strata(coded, coded.shared)
 
 
 class Strata:
@@ -60,6 +58,25 @@ class Strata:
         lower = np.divide(lower, given_upper, out=np.zeros_like(lower), where=given_upper > 0)
         upper = np.divide(upper, given_lower, out=np.ones_like(upper), where=given_lower > 0)
         return lower.clip(0, 1), upper.clip(0, 1)
+
+    def grid_bounds(self, targets: Sequence[Pick], audiences: Sequence[Pick], split: Sequence[int]) -> np.ndarray:
+        """`conditional_bounds` of one survey's answers among the other's, within each cell of some shared questions.
+
+        Returns [lower and upper, cells of split, audiences, targets].
+        """
+        wanted, among = (self._picked_shares(picks, tuple(split)) for picks in (targets, audiences))
+        masses = self._masses(tuple(split))[:, np.newaxis]
+        joint = np.empty((2, len(masses), len(audiences), len(targets)))
+        for place in range(len(audiences)):
+            members = among[:, :, place, np.newaxis]
+            joint[0, :, place] = (masses @ np.maximum(members + wanted - 1, 0))[:, 0]
+            joint[1, :, place] = (masses @ np.minimum(members, wanted))[:, 0]
+        joint[0] = joint.min(axis=0)
+        return _ratio(joint, (masses @ among).transpose(0, 2, 1), np.reshape([0.0, 1.0], (2, 1, 1, 1))).clip(0, 1)
+
+    def _picked_shares(self, picks: Sequence[Pick], shared: tuple[int, ...]) -> np.ndarray:
+        side = 0 if picks[0][0] in self._sides[0] else 1
+        return np.stack([self._shares(side, shared, (question,))[..., code] for question, code in picks], axis=-1)
 
     def _totals(self, side: int, shared: tuple[int, ...], own: tuple[int, ...], power: int = 1) -> np.ndarray:
         """Summed powers of the weights, as [cells of shared, strata, cells of own]."""

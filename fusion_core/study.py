@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 from math import prod
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 
 from fusion_core.belief import Belief
 from fusion_core.belief_checks import allowed_range, contradictions
-from fusion_core.coded import Coded, CodedBelief, Rows, shares
+from fusion_core.coded import Coded, CodedBelief, Pick, Rows, shares
 from fusion_core.coding import Question
 from fusion_core.errors import InputError, listed
 from fusion_core.lining_up import ASKED_IN, as_survey, code_answers, refuse_repeats, settle_roles
@@ -144,6 +145,11 @@ class Study:
     def question(self, name: str) -> Question:
         return self.questions[self.position(name)]
 
+    def pick(self, name: str, answer: object) -> Pick:
+        """An answer in codes, however it is spelt."""
+        position = self.position(name)
+        return position, self.questions[position].code(answer)
+
     def shares(self, name: str, sample: Sample | None = None) -> np.ndarray:
         """A question's weighted answer shares in one file (NaN if it never asked), or in the two surveys."""
         position = self.position(name)
@@ -195,10 +201,7 @@ class Study:
         self.notes += self.belief_notes
 
     def _codes(self, target: Mapping[str, str], given: Mapping[str, str]) -> tuple[dict[int, int], dict[int, int]]:
-        wanted, among = (
-            {self.position(name): self.question(name).code(answer) for name, answer in answers.items()}
-            for answers in (target, given)
-        )
+        wanted, among = (dict(starmap(self.pick, answers.items())) for answers in (target, given))
         if wanted.keys() & among.keys():
             raise InputError("A belief has the same question in its target and its audience. Use each question once.")
         if prod(len(self.questions[position].levels) for position in wanted | among) > _MOST_BELIEF_CELLS:

@@ -11,6 +11,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,18 @@ import pandas as pd
 
 from fusion_core.analysis.audience_rules import Audience, coded
 from fusion_core.analysis.conditions import EVERYONE, All, Among, Condition, Not, all_of, class_chances, holds, negation
-from fusion_core.analysis.media_crosstab import thousands_per_share, used_samples
-from fusion_core.analysis.tables import INTERVAL, THIN_BASE, Answer, answer_labels, every_answer, with_beliefs
+from fusion_core.analysis.media_crosstab import thousands_per_share
+from fusion_core.analysis.rows import Row, best_row, clear_of_zero
+from fusion_core.analysis.tables import (
+    INTERVAL,
+    THIN_BASE,
+    Answer,
+    answer_labels,
+    every_answer,
+    named_beliefs,
+    with_beliefs,
+)
+from fusion_core.bases import counted_answers
 from fusion_core.errors import InputError
 from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
@@ -30,11 +41,14 @@ _ROUNDING = 1e-9
 
 def coded_answer(fit: Fit, answer: Answer) -> Among:
     """One answer as a condition."""
-    return Among(fit.study.position(answer[0]), frozenset([fit.study.question(answer[0]).code(answer[1])]))
+    question, code = fit.study.pick(*answer)
+    return Among(question, frozenset([code]))
 
 
-def _interval(draws: np.ndarray) -> dict[str, Any]:
-    return {name: float(value[0]) for name, value in summarise(draws).items()}
+def _intervals(draws: np.ndarray) -> list[dict[str, Any]]:
+    """`summarise` for each row of [targets, draws]."""
+    summary = {name: values.tolist() for name, values in summarise(draws.T).items()}
+    return [dict(zip(summary, figures, strict=True)) for figures in zip(*summary.values(), strict=True)]
 
 
 class Members:
@@ -60,45 +74,59 @@ class Members:
         return self._shares / self.size[:, np.newaxis]
 
     @cached_property
-    def _respondents(self) -> list[np.ndarray]:
-        """For each file used, which questions each of its members answered."""
-        own = sorted(self.condition.questions)
-        return [
-            s.answers[(s.weights > 0) & (s.answers[:, own] >= 0).all(axis=1) & holds(self.condition, s.answers)] >= 0
-            for s in used_samples(self.fit)
-        ]
+    def _class_mix(self) -> np.ndarray:
+        return self.class_weights * self._chances
 
-    def draws(self, target: Condition) -> np.ndarray:
-        """Draws of P(target | audience)."""
+    @cached_property
+    def _respondents(self) -> list[np.ndarray]:
+        """For each file used, which of its members answered each question, as [questions, members]."""
+        own, files = sorted(self.condition.questions), map(counted_answers, self.fit.estimates.samples)
+        inside = ((file, (file[own] >= 0).all(axis=0) & holds(self.condition, file.T)) for file in files)
+        return [np.compress(members, file >= 0, axis=1) for file, members in inside]
+
+    def draws(self, target: Condition, chances: np.ndarray) -> np.ndarray:
+        """Draws of P(target | audience), given the target's `class_chances`."""
         if target.questions & self.condition.questions:
             both = class_chances(self.fit.posterior, all_of([self.condition, target]))
-        else:
-            both = self._chances * class_chances(self.fit.posterior, target)
-        return (self.class_weights * both).sum(axis=1).clip(0, 1)
+            return np.vecdot(self.class_weights, both)
+        return np.vecdot(self._class_mix, chances)
 
     def bases(self, questions: Iterable[int]) -> dict[str, Any]:
-        answered = [int(rows[:, sorted(questions)].all(axis=1).sum()) for rows in self._respondents]
+        answered = [np.count_nonzero(file[list(questions)].all(axis=0)) for file in self._respondents]
         return {
-            "base": sum(map(len, self._respondents)),
+            "base": sum(file.shape[1] for file in self._respondents),
             "answered_base": sum(answered),
             "glue_base": sum(answered[2:]),
             "thin": sum(answered) < THIN_BASE,
         }
 
-    def share(self, target: Condition, draws: np.ndarray) -> dict[str, Any]:
-        """P(target | audience) from its draws, with its interval or bounds."""
-        figures, identified = _interval(draws), self._linked(target.questions | self.condition.questions)
+    def share(self, target: Condition, figures: dict[str, Any]) -> dict[str, Any]:
+        """P(target | audience) from the summary of its draws, with its interval or bounds."""
+        identified = self._linked(target.questions | self.condition.questions)
         if not identified:
             hits, misses = (self._bounds(all_of([self.condition, part])) for part in (target, negation(target)))
             figures["lower"] = hits[0] / (hits[0] + misses[1]) if hits[0] > 0 else 0.0
             figures["upper"] = hits[1] / (hits[1] + misses[0]) if misses[0] > 0 else 1.0
         return figures | {"range": INTERVAL if identified else OUTER_BOUNDS, "identified": identified}
 
-    def measure(self, target: Condition, everyone: "Members", population: float | None) -> dict[str, Any]:
-        """The `share` of a target with its bases, its index against everyone, and its thousands."""
-        draws, overall = self.draws(target), everyone.draws(target)
-        figures, gap, mean = self.share(target, draws), _interval(draws - overall), float(overall.mean())
-        index = _interval(100 * draws / overall)
+    def measure(self, targets: Sequence[Condition], population: float | None) -> list[dict[str, Any]]:
+        """The `share` of each target with its bases, its index against everyone, and its thousands."""
+        draws, overall = _draws_among([self, Members(self.fit, EVERYONE)], targets)
+        thousands = (draws * self.size).mean(axis=1) * thousands_per_share(population)
+        summaries = map(_intervals, (draws, draws - overall, 100 * draws / overall))
+        means = overall.mean(axis=1).tolist()
+        return list(map(self._measured, targets, *summaries, means, thousands.tolist()))
+
+    def _measured(
+        self,
+        target: Condition,
+        figures: dict[str, Any],
+        gap: dict[str, Any],
+        index: dict[str, Any],
+        mean: float,
+        thousands: float,
+    ) -> dict[str, Any]:
+        figures = self.share(target, figures)
         if not figures["identified"]:
             low, high = self._bounds(target)
             index = {"lower": 100 * figures["lower"] / high, "upper": 100 * figures["upper"] / low}
@@ -110,7 +138,7 @@ class Members:
             "index_lower": index["lower"],
             "index_upper": index["upper"],
             "differs": int(gap["lower"] > _ROUNDING) - int(gap["upper"] < -_ROUNDING) if testable else 0,
-            "thousands": float((draws * self.size).mean()) * thousands_per_share(population),
+            "thousands": thousands,
             "defining": defining,
             **bases,
         }
@@ -143,17 +171,19 @@ class Members:
         return groups
 
 
-def one_figure(fit: Fit, figures: dict[str, Any]) -> pd.Series:
-    """Figures as a Series, with the fit's beliefs named."""
-    return with_beliefs(pd.DataFrame([figures]), fit).iloc[0]
+def _draws_among(audiences: Sequence[Members], targets: Sequence[Condition]) -> np.ndarray:
+    """Draws of each target's share in each audience, as [audiences, targets, draws]."""
+    chances = (class_chances(audiences[0].fit.posterior, target) for target in targets)
+    draws = [[members.draws(*target) for members in audiences] for target in zip(targets, chances, strict=True)]
+    return np.swapaxes(draws, 0, 1).clip(0, 1)
 
 
 def audience_size(fit: Fit, audience: Audience, population: float | None = None) -> pd.Series:
     """The audience's share of everyone, and `thousands` with `thousands_lower` and `thousands_upper`."""
     members, scale = Members(fit, coded(fit.study, audience)), thousands_per_share(population)
-    figures = Members(fit, EVERYONE).share(members.condition, members.size) | members.bases(())
+    figures = Members(fit, EVERYONE).share(members.condition, *_intervals(members.size[np.newaxis])) | members.bases(())
     ends = {f"thousands_{end}": figures[end] * scale for end in ("lower", "upper")}
-    return one_figure(fit, figures | {"thousands": figures["estimate"] * scale} | ends)
+    return pd.Series(figures | {"thousands": figures["estimate"] * scale} | ends | named_beliefs(fit), dtype=object)
 
 
 def _named(fit: Fit, answers: Sequence[Answer] | None) -> dict[Among, dict[str, str]]:
@@ -176,8 +206,8 @@ def audience_profile(
     Adds `question`, `answer`, `label`, `overall`, `index` with its ends, `differs` as in `media_crosstab`, `thousands`,
     and `defining`, which marks a question that the audience's own rules use.
     """
-    members, everyone = Members.of(fit, audience), Members(fit, EVERYONE)
-    rows = [names | members.measure(target, everyone, population) for target, names in _named(fit, answers).items()]
+    members, named = Members.of(fit, audience), _named(fit, answers)
+    rows = map(or_, named.values(), members.measure(list(named), population))
     return with_beliefs(pd.DataFrame(rows), fit)
 
 
@@ -191,15 +221,16 @@ def compare_audiences(
     sides are `identified`.
     """
     sides = {"first": Members.of(fit, first), "second": Members.of(fit, second)}
-    rows = []
-    for target, names in _named(fit, answers).items():
-        row: dict[str, Any] = dict(names)
-        draws = {side: members.draws(target) for side, members in sides.items()}
-        for side, members in sides.items():
-            figures = members.share(target, draws[side]) | members.bases(target.questions)
+    named, rows = _named(fit, answers), []
+    draws = _draws_among(list(sides.values()), list(named))
+    gaps = draws[0] - draws[1]
+    chances = ((gaps > _ROUNDING).mean(axis=1) + (gaps >= -_ROUNDING).mean(axis=1)) / 2
+    for target, chance, gap, *summaries in zip(named, chances, *map(_intervals, (gaps, *draws)), strict=True):
+        row: dict[str, Any] = dict(named[target])
+        for (side, members), summary in zip(sides.items(), summaries, strict=True):
+            figures = members.share(target, summary) | members.bases(target.questions)
             row |= {f"{side}_{name}": value for name, value in figures.items()}
-        gap, identified = draws["first"] - draws["second"], row["first_identified"] and row["second_identified"]
-        figures = _interval(gap) | {"chance": ((gap > _ROUNDING).mean() + (gap >= -_ROUNDING).mean()) / 2}
+        figures, identified = gap | {"chance": chance}, row["first_identified"] and row["second_identified"]
         row["difference"] = figures.pop("estimate")
         row |= figures if identified else dict.fromkeys(figures, np.nan)
         defining = any(target.questions & members.condition.questions for members in sides.values())
@@ -210,12 +241,13 @@ def compare_audiences(
 
 def most_distinctive(profile: pd.DataFrame) -> pd.Series | None:
     """The row of an `audience_profile` whose index is most surely above 100, among those with a sound base."""
-    rows = profile[(profile["differs"] > 0) & ~profile["thin"]]
-    return rows.sort_values("index_lower").iloc[-1] if len(rows) else None
+    return best_row(profile, lambda row: row.index_lower, lambda row: row.differs > 0 and not row.thin)
 
 
 def widest_gap(comparison: pd.DataFrame) -> pd.Series | None:
     """The row of `compare_audiences` whose interval is furthest from no difference, among those with a sound base."""
-    rows = comparison[comparison["identified"] & ~comparison["thin"] & ~comparison["defining"]]
-    rows = rows.assign(margin=np.maximum(rows["lower"], -rows["upper"])).query("margin > @_ROUNDING")
-    return rows.sort_values("margin").iloc[-1] if len(rows) else None
+
+    def differs(row: Row) -> bool:
+        return row.identified and not row.thin and not row.defining and clear_of_zero(row) > _ROUNDING
+
+    return best_row(comparison, clear_of_zero, differs)

@@ -5,7 +5,7 @@ are split on its answers (Shannon's expansion) until they share none. No joint t
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -97,7 +97,7 @@ class _Evaluation:
 
     def chances(self, condition: Condition) -> np.ndarray:
         if isinstance(condition, Among):
-            return self._share(condition.question, sorted(condition.answers))
+            return self._share(condition.question, condition.answers)
         if isinstance(condition, Not):
             return np.maximum(1 - self.chances(condition.part), 0)
         product = np.ones(self._posterior.class_shares.shape)
@@ -105,10 +105,14 @@ class _Evaluation:
             product *= self.chances(group[0]) if len(group) == 1 else self._split(frozenset(group))
         return product
 
-    def _share(self, question: int, answers: list[int]) -> np.ndarray:
+    def _share(self, question: int, answers: Container[int]) -> np.ndarray:
         """Divided by the sum of all answers, so that float32 rounding cannot leave people in an empty audience."""
         chances = self._posterior.chances(question)
-        return chances[:, answers].sum(axis=1, dtype=float) / chances.sum(axis=1, dtype=float)
+        inside, outside = np.zeros((2, len(chances), chances.shape[2]))
+        for answer in range(chances.shape[1]):
+            side = inside if answer in answers else outside
+            side += chances[:, answer]
+        return inside / (inside + outside)
 
     def _split(self, parts: frozenset[Condition]) -> np.ndarray:
         if parts not in self._split_results:

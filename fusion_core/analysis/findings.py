@@ -138,7 +138,7 @@ def _finding(fit: Fit, target: int, audience: int, passed: np.ndarray, labels: d
     target_label = f"{labels[wanted.name]}: {wanted.levels[row]}"
     audience_label = f"{labels[among.name]}: {among.levels[column]}"
     index = 100 * share["estimate"] / everyone
-    base, glue_base = fit.estimates.bases([audience], [target])
+    base, glue_base = fit.estimates.base([audience]), fit.estimates.glue_base([audience], [target])
     return share | {
         "sentence": (
             f"Among “{audience_label}”, {share['estimate']:.0%} answer “{target_label}”, "

@@ -1,9 +1,11 @@
 """Exact matching on the shared questions: the usual way to fuse, and the baseline that the model should beat."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from fusion_core.caching import once_each
 from fusion_core.coded import Coded, Rows, cross_totals
 from fusion_core.errors import InputError
 
@@ -16,14 +18,21 @@ class Matching:
     """
 
     def __init__(self, coded: Coded) -> None:
-        self._coded = coded
+        self._coded = replace(coded)  # a copy, so that `matching_of` does not keep the original alive
         self.rows = Rows(
             np.concatenate([coded.d1.answers, coded.d2.answers]), np.concatenate([coded.d1.weights, coded.d2.weights])
         )
-        self._keys = sorted(coded.shared, key=self._information, reverse=True)
+        keys = sorted(coded.shared, key=self._information, reverse=True)
         # In this order, the people who agree on the first k keys stand together, for every k.
-        self._order = np.lexsort([self.rows.answers[:, key] for key in reversed(self._keys)])
-        self._found: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._order = np.lexsort([self.rows.answers[:, key] for key in reversed(keys)])
+        ordered = self.rows.answers[self._order][:, keys]
+        opens_cell = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+        # A cell holds the people who agree on every key, and so have the same donors.
+        self._edges = np.append(np.flatnonzero(opens_cell), len(ordered))
+        self._cell = np.empty(len(ordered), np.int64)
+        self._cell[self._order] = np.cumsum(opens_cell) - 1
+        self._keys = dict(zip(keys, ordered[opens_cell].T, strict=True))
+        self._known: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def joint(self, questions: Sequence[int]) -> np.ndarray:
         """The shares of a table with one B, one B' and any shared questions, averaged over all possible matchings."""
@@ -31,23 +40,27 @@ class Matching:
         sides = [[q for q in questions if q in side] for side in (coded.only_d1, coded.only_d2)]
         if any(len(side) != 1 for side in sides):
             raise InputError("A matched table needs exactly one question of each survey's own. Choose one of each.")
-        totals = np.zeros([coded.levels[question] for question in questions])
-        for (donated,) in sides:
-            known = [question for question in questions if question != donated]
-            columns, shape = [self.rows.answers[:, q] for q in known], [coded.levels[q] for q in known]
-            parts = [cross_totals(columns, shape, self.rows.weights * chance) for chance in self._chances(donated)]
-            totals += np.stack(parts, axis=list(questions).index(donated))
-        return totals / totals.sum()
+        shared, own = [q for q in questions if q in coded.shared], [*sides[0], *sides[1]]
+        (first, first_donors), (second, second_donors) = map(self._own_and_donated, own)
+        shape = [coded.levels[question] for question in shared + own]
+        totals = np.zeros(shape)
+        for segment in np.ndindex(*shape[:-2]):
+            inside = np.ones(len(first), bool)
+            for question, answer in zip(shared, segment, strict=True):
+                inside &= self._keys[question] == answer
+            totals[segment] = first[inside].T @ second_donors[inside] + first_donors[inside].T @ second[inside]
+        return totals.transpose([(shared + own).index(question) for question in questions]) / totals.sum()
 
     def iter_completed_codes(self, count: int, seed: int = 0) -> Iterator[np.ndarray]:
         """Matched files, as answer codes [rows, questions]. Only a donor's own gaps call for a second donor."""
         rng = np.random.default_rng(seed)
+        pools = [self._pools(self._totals(question)) for question in range(len(self._coded.levels))]
         for _ in range(count):
             filled, luck = self.rows.answers.copy(), rng.random(len(self.rows))
             for question in range(filled.shape[1]):
                 gaps = np.flatnonzero(filled[:, question] < 0)
-                running = self._running(self.rows.weights * self.rows.answered(question))
-                low, high = (running[edge[gaps]] for edge in self._pools(question))
+                running = _running((self.rows.weights * self.rows.answered(question))[self._order])
+                low, high = (running[self._edges[end[self._cell[gaps]]]] for end in pools[question])
                 wanted = np.minimum(low + luck[gaps] * (high - low), np.nextafter(high, 0))
                 donors = self._order[np.searchsorted(running, wanted, side="right") - 1]
                 filled[gaps, question] = self.rows.answers[donors, question]
@@ -66,32 +79,39 @@ class Matching:
                     total += ((seen - expected) ** 2 / expected).sum() - (seen.shape[0] - 1) * (seen.shape[1] - 1)
         return total
 
-    def _running(self, values: np.ndarray) -> np.ndarray:
-        return np.concatenate([[0], np.cumsum(values[self._order])])
+    def _totals(self, question: int) -> np.ndarray:
+        """The weight behind each answer, as [cells, answers]."""
+        shape = len(self._edges) - 1, self._coded.levels[question]
+        return cross_totals([self._cell, self.rows.answers[:, question]], shape, self.rows.weights)
 
-    def _pools(self, question: int) -> tuple[np.ndarray, np.ndarray]:
-        """Where each row's donors for a question start and end in the sorted order."""
-        if question not in self._found:
-            size = len(self.rows)
-            donors = self._running(self.rows.answered(question))
-            start, end = np.zeros(size, np.int64), np.full(size, size)
-            opens_cell = np.arange(size) == 0
-            for key in self._keys:
-                opens_cell[1:] |= np.diff(self.rows.answers[self._order, key]) != 0
-                edges, cell = np.append(np.flatnonzero(opens_cell), size), np.cumsum(opens_cell) - 1
-                served = donors[edges[cell + 1]] > donors[edges[cell]]
-                start[self._order[served]], end[self._order[served]] = edges[cell[served]], edges[cell[served] + 1]
-            self._found[question] = start, end
-        return self._found[question]
+    def _pools(self, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The cells at which each cell's donors start and end, given a question's `_totals`."""
+        cells, donors = len(totals), _running(totals.sum(axis=1) > 0)
+        start, end, opens_group = np.zeros(cells, np.int64), np.full(cells, cells), np.arange(cells) == 0
+        for answers in self._keys.values():
+            opens_group[1:] |= answers[1:] != answers[:-1]
+            edges, group = np.append(np.flatnonzero(opens_group), cells), np.cumsum(opens_group) - 1
+            served = donors[edges[group + 1]] > donors[edges[group]]
+            start[served], end[served] = edges[group[served]], edges[group[served] + 1]
+        return start, end
 
-    def _chances(self, question: int) -> np.ndarray:
-        """The answer shares of each row's donors, as [answers, rows]."""
-        start, end = self._pools(question)
-        answers = self.rows.answers[:, question]
-        running = np.array(
-            [self._running(self.rows.weights * (answers == answer)) for answer in range(self._coded.levels[question])]
-        )
-        return np.nan_to_num(conditional((running[:, end] - running[:, start]).T).T)
+    def _own_and_donated(self, question: int) -> tuple[np.ndarray, np.ndarray]:
+        """A question's `_totals`, and the answer shares of each cell's donors."""
+        if question not in self._known:
+            totals = self._totals(question)
+            running, (start, end) = _running(totals), self._pools(totals)
+            self._known[question] = totals, np.nan_to_num(conditional(running[end] - running[start]))
+        return self._known[question]
+
+
+@once_each
+def matching_of(coded: Coded) -> Matching:
+    return Matching(coded)
+
+
+def _running(values: np.ndarray) -> np.ndarray:
+    """Sums down the first axis, starting from nothing."""
+    return np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
 
 
 def conditional(joint: np.ndarray) -> np.ndarray:

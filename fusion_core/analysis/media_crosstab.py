@@ -9,20 +9,15 @@ import pandas as pd
 
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import BOUNDS, INTERVAL, THIN_BASE, with_beliefs
-from fusion_core.coded import cross_totals
+from fusion_core.coded import Pick
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
+from fusion_core.estimates import summarise, text_column
 from fusion_core.fusion import Fit
-from fusion_core.strata import strata_of
-from fusion_core.study import Sample
+from fusion_core.study import Study
 
 TOTAL = "Total"
 _MOST_CELLS = 200_000
-
-
-def used_samples(fit: Fit) -> list[Sample]:
-    """The files that a fit used: D1, D2, then the glue unless it was ignored."""
-    return [fit.study.d1, fit.study.d2, *([] if fit.estimates.glue is None else [fit.estimates.glue])]
+_CELLS_AT_ONCE = 2000
 
 
 def thousands_per_share(population: float | None) -> float:
@@ -62,67 +57,84 @@ def media_crosstab(
     cells = math.prod(sum(study.coded.levels[question] for question in side) for side in (down, across))
     if cells > _MOST_CELLS:
         raise InputError(f"This crosstab would have {cells:,} cells, which is too many. Choose fewer questions.")
-    labels = question_labels(study)
-    parts = []
-    for row in down:
-        blocks = [_block(fit, row, column, labels) for column in (None, *across)]
-        parts.append({name: np.concatenate([b[name] for b in blocks], axis=1).ravel() for name in blocks[0]})
-    table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    table["thousands"] *= scale
-    return with_beliefs(table, fit)
+    wanted, among = ([(q, code) for q in side for code in range(study.coded.levels[q])] for side in (down, across))
+    figures = _figures(fit, wanted, among) | _bases(fit, wanted, across)
+    shape = len(wanted), 1 + len(among)
+    cell = {name: np.broadcast_to(values, shape).ravel() for name, values in figures.items()}
+    row_at, column_at = np.indices(shape).reshape(2, -1)
+    row, column = _names(study, wanted), {name: [TOTAL, *texts] for name, texts in _names(study, among).items()}
+    table = {
+        "row_question": text_column(row["question"], row_at),
+        "row_answer": text_column(row["answer"], row_at),
+        "column_question": text_column(column["question"], column_at),
+        "column_answer": text_column(column["answer"], column_at),
+        **{name: cell[name] for name in ("column_share", "lower", "upper")},
+        "range": text_column([BOUNDS, INTERVAL], cell["identified"].astype(int)),
+        **{name: cell[name] for name in ("row_share", "index")},
+        "thousands": cell["joint"] * scale,
+        "differs": cell["differs"] * (cell["answered_base"] > 0),
+        **{name: cell[name] for name in ("base", "answered_base", "glue_base")},
+        "thin": cell["answered_base"] < THIN_BASE,
+        "identified": cell["identified"],
+        "is_total": column_at == 0,
+        "row_label": text_column(row["label"], row_at),
+        "column_label": text_column(column["label"], column_at),
+    }
+    return with_beliefs(pd.DataFrame(table), fit)
 
 
-def _joint(fit: Fit, row: int, column: int | None) -> np.ndarray:
-    """Draws of the pair's joint table, as [draws, row answers, column answers]. None stands for everyone."""
-    weighted = fit.posterior.chances(row) * fit.posterior.class_shares[:, np.newaxis].astype(float)
-    if column is None:
-        return weighted.sum(axis=2, keepdims=True)
-    if column == row:
-        return weighted.sum(axis=2, keepdims=True) * np.eye(weighted.shape[1])
-    return weighted @ fit.posterior.chances(column).transpose(0, 2, 1).astype(float)
+def _names(study: Study, picks: list[Pick]) -> dict[str, list[str]]:
+    labels, questions = question_labels(study), study.questions
+    return {
+        "question": [questions[q].name for q, _ in picks],
+        "answer": [questions[q].levels[code] for q, code in picks],
+        "label": [labels[questions[q].name] for q, _ in picks],
+    }
 
 
-def _in_column(fit: Fit, sample: Sample, column: int | None, counted: np.ndarray) -> np.ndarray:
-    if column is None:
-        return np.array([counted.sum()], np.int64)
-    return cross_totals([sample.answers[:, column]], [fit.posterior.levels[column]], counted).astype(np.int64)
-
-
-def _block(fit: Fit, row: int, column: int | None, labels: dict[str, str]) -> dict[str, np.ndarray]:
-    """The figures of one pair of questions, each as [row answers, column answers]."""
-    joint = _joint(fit, row, column)
-    shape = joint.shape[1:]
-    totals = joint.sum(axis=2, keepdims=True)
-    shares = joint / joint.sum(axis=1, keepdims=True)
-    share, gap = ({name: v.reshape(shape) for name, v in summarise(d).items()} for d in (shares, shares - totals))
-    identified = column is None or fit.estimates.linked([row, column])
-    if column is not None and not identified:
-        share["lower"], share["upper"] = (b.T for b in strata_of(fit.study.coded).conditional_bounds([row], [column]))
-    samples = used_samples(fit)
-    answered = [_in_column(fit, sample, column, sample.answered(row)) for sample in samples]
+def _figures(fit: Fit, wanted: list[Pick], among: list[Pick]) -> dict[str, np.ndarray]:
+    """The model's figures as [row answers, 1 + column answers], the total first."""
+    at_once = max(1, _CELLS_AT_ONCE // len(among))
+    parts = [_summaries(fit, wanted[start : start + at_once], among) for start in range(0, len(wanted), at_once)]
+    figures = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    rows, columns = (np.array([question for question, _ in picks]) for picks in (wanted, among))
+    unlinked = fit.estimates.unlinked[np.ix_(rows, columns)]
+    bounds = fit.estimates.grid_bounds(wanted, among, [], unlinked.T)[:, 0]
+    for end, bound in zip(("lower", "upper"), bounds, strict=True):
+        figures[end][:, 1:][unlinked] = bound.T[unlinked]
     # A question against itself differs by definition, and a question with one answer only by rounding.
-    testable = identified and column != row and min(shape) > 1
-    down, across = fit.study.questions[row], None if column is None else fit.study.questions[column]
-    figures = {
-        "row_question": np.array(down.name, object),
-        "row_answer": np.array(down.levels, object)[:, np.newaxis],
-        "column_question": np.array(across.name if across else TOTAL, object),
-        "column_answer": np.array(across.levels if across else TOTAL, object),
+    varies = np.array(fit.posterior.levels) > 1
+    testable = ~unlinked & (rows[:, np.newaxis] != columns) & varies[rows, np.newaxis] & varies[columns]
+    figures["differs"] *= np.insert(testable, 0, False, axis=1)
+    return figures | {"identified": np.insert(~unlinked, 0, True, axis=1)}
+
+
+def _summaries(fit: Fit, wanted: list[Pick], among: list[Pick]) -> dict[str, np.ndarray]:
+    class_shares = fit.posterior.class_shares[:, np.newaxis].astype(float)
+    columns = np.concatenate([class_shares, class_shares * fit.estimates.picked_chances(among)], axis=1)
+    joint = fit.estimates.picked_chances(wanted).astype(float) @ columns.transpose(0, 2, 1)
+    totals, sizes = joint[:, :, :1], columns.sum(axis=2)[:, np.newaxis]
+    for row, (question, code) in enumerate(wanted):
+        for column, (other, member) in enumerate(among, start=1):
+            if question == other:
+                joint[:, row, column] = sizes[:, 0, column] * (code == member)
+    shares = joint / sizes
+    share, gap = ({n: v.reshape(joint.shape[1:]) for n, v in summarise(d).items()} for d in (shares, shares - totals))
+    return {
         "column_share": share["estimate"],
         "lower": share["lower"],
         "upper": share["upper"],
-        "range": np.array(INTERVAL if identified else BOUNDS, object),
         "row_share": (joint / totals).mean(axis=0),
         "index": 100 * share["estimate"] / totals.mean(axis=0),
-        "thousands": joint.mean(axis=0),
-        "differs": ((gap["lower"] > 0).astype(int) - (gap["upper"] < 0)) * (testable & (sum(answered) > 0)),
-        "base": sum(_in_column(fit, sample, column, sample.weights > 0) for sample in samples),
-        "answered_base": sum(answered),
-        "glue_base": sum(answered[2:]),
-        "thin": sum(answered) < THIN_BASE,
-        "identified": identified,
-        "is_total": column is None,
-        "row_label": np.array(labels[down.name], object),
-        "column_label": np.array(labels[across.name] if across else TOTAL, object),
+        "joint": joint.mean(axis=0),
+        "differs": (gap["lower"] > 0).astype(int) - (gap["upper"] < 0),
     }
-    return {name: np.broadcast_to(np.asarray(values), shape) for name, values in figures.items()}
+
+
+def _bases(fit: Fit, wanted: list[Pick], across: list[int]) -> dict[str, np.ndarray]:
+    estimates, columns = fit.estimates, [[], *([question] for question in across)]
+    bases = {"base": np.concatenate([estimates.base(column) for column in columns])}
+    for name, count in (("answered_base", estimates.base), ("glue_base", estimates.glue_base)):
+        lines = {row: np.concatenate([count(column, [row]) for column in columns]) for row in dict(wanted)}
+        bases[name] = np.array([lines[row] for row, _ in wanted])
+    return bases

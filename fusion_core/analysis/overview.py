@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from fusion_core.caching import once_each
 from fusion_core.coded import effective_size
 from fusion_core.frechet import bound_widths
 from fusion_core.study import Study
@@ -29,6 +30,11 @@ def _without_grid_stems(wording: dict[str, str]) -> dict[str, str]:
 
 def question_labels(study: Study) -> dict[str, str]:
     """A short, distinct label for each question: its wording, with its column name where wordings repeat."""
+    return dict(_question_labels(study))
+
+
+@once_each
+def _question_labels(study: Study) -> dict[str, str]:
     wording = _without_grid_stems({question.name: question.wording or question.name for question in study.questions})
     uses = Counter(wording.values())
     return {name: text if uses[text] == 1 else f"{name}: {text}" for name, text in wording.items()}

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.audience_rules import Audience
-from fusion_core.analysis.audiences import Members, audience_profile, coded_answer, one_figure
-from fusion_core.analysis.conditions import EVERYONE, Among, all_of, any_of, class_chances, negation
+from fusion_core.analysis.audiences import Members, audience_profile, coded_answer
+from fusion_core.analysis.conditions import Among, all_of, any_of, class_chances, negation
 from fusion_core.analysis.tables import Answer, answer_labels, with_beliefs
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit
@@ -50,25 +50,17 @@ def _coded(fit: Fit, channels: Sequence[Answer]) -> dict[Among, Answer]:
     return found
 
 
-def unduplicated_reach(
-    fit: Fit, audience: Audience, channels: Sequence[Answer], population: float | None = None
-) -> pd.Series:
-    """The share of the audience that at least one of the channels reaches."""
-    target = any_of(_coded(fit, channels))
-    return one_figure(fit, Members.of(fit, audience).measure(target, Members(fit, EVERYONE), population))
-
-
 def reach_curve(
     fit: Fit, audience: Audience, channels: Sequence[Answer], population: float | None = None
 ) -> pd.DataFrame:
     """Unduplicated reach as the channels join, the one that adds most first. `added` is each one's gain."""
-    named, members, everyone = _coded(fit, channels), Members.of(fit, audience), Members(fit, EVERYONE)
+    named, members = _coded(fit, channels), Members.of(fit, audience)
     search, labels = _Search(members, list(named)), answer_labels(fit.study)
     order = [search.channels[place] for place in search.greedy(len(named))]
+    measured = members.measure([any_of(order[: count + 1]) for count in range(len(order))], population)
     table = pd.DataFrame(
-        {"question": named[channel][0], "answer": named[channel][1], "label": labels[named[channel]]}
-        | members.measure(any_of(order[: count + 1]), everyone, population)
-        for count, channel in enumerate(order)
+        {"question": named[channel][0], "answer": named[channel][1], "label": labels[named[channel]]} | figures
+        for channel, figures in zip(order, measured, strict=True)
     )
     return with_beliefs(table.assign(added=np.diff(table["estimate"], prepend=0)), fit)
 

@@ -1,15 +1,20 @@
 """The labelled tables behind the heatmaps, the profile plot and the bars."""
 
+import math
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import product
+from itertools import starmap
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.rows import rows_of
+from fusion_core.caching import once_each
+from fusion_core.coded import Coded, Pick
 from fusion_core.errors import InputError
+from fusion_core.estimates import text_column
 from fusion_core.fusion import Fit
 from fusion_core.study import Study
 
@@ -37,6 +42,11 @@ def every_answer(study: Study, questions: Iterable[str]) -> list[Answer]:
 
 def answer_labels(study: Study) -> dict[Answer, str]:
     """A label for each answer to each question."""
+    return dict(_answer_labels(study))
+
+
+@once_each
+def _answer_labels(study: Study) -> dict[Answer, str]:
     labels = question_labels(study)
     return {(name, level): f"{labels[name]}: {level}" for name, level in every_answer(study, labels)}
 
@@ -64,32 +74,35 @@ def opening_answers(study: Study, questions: Sequence[str]) -> list[Answer]:
     return full if len(full) <= _MOST_LINES_WITH_EVERY_ANSWER else featured
 
 
-def _layers(answers: Iterable[Answer]) -> list[dict[str, str]]:
-    """Split answers into as few groups as hold one answer per question, which is what `Fit.grid` takes."""
-    layers: dict[int, dict[str, str]] = defaultdict(dict)
-    depth: dict[str, int] = defaultdict(int)
-    for question, answer in dict.fromkeys(answers):
-        layers[depth[question]][question] = answer
-        depth[question] += 1
-    return list(layers.values())
+def _overall(fit: Fit) -> Coded:
+    """The surveys, weighted only if the fit is, or the weights would pass for a lift."""
+    coded = fit.study.coded
+    return coded if fit.settings.method != "paper" else _unweighted(coded)
 
 
-def _overall(fit: Fit, question: str) -> np.ndarray:
-    """A question's shares in the surveys, weighted only if the fit is, or the weights would pass for a lift."""
-    study = fit.study
-    if fit.settings.method != "paper":
-        return study.shares(question)
-    position = study.position(question)
-    return study.coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float)).survey_shares(position)
+@once_each
+def _unweighted(coded: Coded) -> Coded:
+    return coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
+
+
+def label_of(study: Study, picks: Iterable[Pick]) -> list[str]:
+    """The `answer_labels` of some answers in codes."""
+    labels, questions = question_labels(study), study.questions
+    return [f"{labels[questions[q].name]}: {questions[q].levels[code]}" for q, code in picks]
+
+
+def named_beliefs(fit: Fit) -> dict[str, Any]:
+    """If a fit has beliefs, ``rests_on_belief`` and ``beliefs``, which names them."""
+    described = "; ".join(belief.describe() for belief in fit.study.beliefs)
+    return {"rests_on_belief": True, "beliefs": described} if described else {}
 
 
 def with_beliefs(table: pd.DataFrame, fit: Fit, rows: pd.Series | None = None) -> pd.DataFrame:
-    """If a fit has beliefs, add ``rests_on_belief`` and ``beliefs``, which names them, for all rows or just these."""
-    if not fit.study.beliefs:
+    """Add the `named_beliefs` to all of a table's rows, or just to these."""
+    if not (named := named_beliefs(fit)):
         return table
     rests = np.full(len(table), True) if rows is None else rows.to_numpy()
-    described = "; ".join(belief.describe() for belief in fit.study.beliefs)
-    return table.assign(rests_on_belief=rests, beliefs=np.where(rests, described, ""))
+    return table.assign(rests_on_belief=rests, beliefs=np.where(rests, named["beliefs"], ""))
 
 
 def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], by: str | None = None) -> pd.DataFrame:
@@ -102,29 +115,23 @@ def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], b
     if not targets or not audiences:
         raise InputError("The table has no rows or no columns. Choose at least one answer for each.")
     study = fit.study
-    grids = [fit.grid(*pair, by=by) for pair in product(_layers(targets), _layers(audiences))]
-    table = pd.concat(grids, ignore_index=True)
-    table["segment"] = table["segment"].astype(str) if by else ""
-    row_targets = list(zip(table["target"], table["target_answer"], strict=True))
-    row_audiences = list(zip(table["audience"], table["audience_answer"], strict=True))
-    labels = answer_labels(study)
-    overall = {(name, level): _overall(fit, name)[study.question(name).code(level)] for name, level in targets}
-    table["target_label"] = [labels[target] for target in row_targets]
-    table["audience_label"] = [labels[audience] for audience in row_audiences]
-    table["overall"] = [overall[target] for target in row_targets]
-    table["thin"] = table["glue_base"] < THIN_BASE
+    wanted, among = (list(dict.fromkeys(starmap(study.pick, answers))) for answers in (targets, audiences))
+    found = fit.estimates.grid_figures(wanted, among, by)
     for end in ("lower", "upper"):
-        table[end] = table[end].where(table["identified"], table[f"bound_{end}"])
-    table.insert(list(table.columns).index("upper") + 1, "range", np.where(table["identified"], INTERVAL, BOUNDS))
-    segments = study.question(by).levels if by else [""]
-    order = np.lexsort(
-        (
-            [audiences.index(audience) for audience in row_audiences],
-            [targets.index(target) for target in row_targets],
-            [segments.index(segment) for segment in table["segment"]],
-        )
-    )
-    return with_beliefs(table.iloc[order].reset_index(drop=True), fit)
+        found[end] = np.where(found["identified"], found[end], found[f"bound_{end}"])
+    _, audience_at, target_at = order = np.indices(found["estimate"].shape).swapaxes(2, 3).reshape(3, -1)
+    columns = fit.estimates.grid_columns(found, wanted, among, by, order)
+    listed = list(columns.items())
+    ranges = text_column([BOUNDS, INTERVAL], columns["identified"].astype(int))
+    listed.insert(list(columns).index("upper") + 1, ("range", ranges))
+    more = {
+        "segment": columns["segment"] if by else text_column([""], np.zeros_like(target_at)),
+        "target_label": text_column(label_of(study, wanted), target_at),
+        "audience_label": text_column(label_of(study, among), audience_at),
+        "overall": np.array([_overall(fit).survey_shares(question)[code] for question, code in wanted])[target_at],
+        "thin": columns["glue_base"] < THIN_BASE,
+    }
+    return with_beliefs(pd.DataFrame(dict(listed) | more, copy=False), fit)
 
 
 def clearest_lift(table: pd.DataFrame) -> pd.Series | None:
@@ -132,12 +139,15 @@ def clearest_lift(table: pd.DataFrame) -> pd.Series | None:
 
     Cells that the glue never saw, or barely saw, do not compete.
     """
-    margin = (table["lower"] - table["overall"])[table["identified"] & ~table["thin"]]
-    return table.iloc[table.index.get_indexer([margin.idxmax()])[0]] if (margin > 0).any() else None
+    lower, overall, identified, thin = (table[name].to_numpy() for name in ("lower", "overall", "identified", "thin"))
+    margin = np.where(identified & ~thin & (lower > overall), lower - overall, 0)
+    return table.iloc[int(margin.argmax())] if margin.any() else None
 
 
 def empty_audiences(table: pd.DataFrame) -> list[str]:
     """The audiences of a `crosstab` that no respondent is in."""
+    if table["base"].all():
+        return []
     empty = table[table["base"] == 0].drop_duplicates(["audience_label", "segment"])
     pairs = zip(empty["audience_label"], empty["segment"], strict=True)
     return [f"{audience} in {segment}" if segment else audience for audience, segment in pairs]
@@ -149,14 +159,14 @@ def with_truth(table: pd.DataFrame, truth: Truth | None, by: str | None) -> pd.D
         return table
     known: dict[tuple[str, str], dict[tuple[str, ...], float]] = {}
     values = []
-    for row in table.to_dict("records"):
-        target, audience = row["target"], row["audience"]
+    for row in rows_of(table):
+        target, audience = row.target, row.audience
         given = [audience, by] if by else [audience]
         if (target, audience) not in known:
             rows = truth(target, given)
             cells = rows[[target, *given]].astype(str).itertuples(index=False, name=None)
             known[target, audience] = dict(zip(cells, rows["truth"], strict=True))
-        cell = (row["target_answer"], row["audience_answer"], row["segment"])[: len(given) + 1]
+        cell = (row.target_answer, row.audience_answer, row.segment)[: len(given) + 1]
         values.append(known[target, audience].get(cell, np.nan))
     return table.assign(truth=values)
 
@@ -175,17 +185,20 @@ def comparison(
 
 def extremes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:
     """The lowest and highest rows of a `comparison` under its first fit, among those with people and glue."""
-    rows = table[(table["fit"] == table["fit"].iloc[0]) & (table["base"] > 0) & table["identified"]]
-    rows = rows.sort_values("estimate")
-    return (rows.iloc[0], rows.iloc[-1]) if len(rows) else None
+    rows = rows_of(table)
+    kept = [place for place, row in enumerate(rows) if row.fit == rows[0].fit and row.base and row.identified]
+    kept.sort(key=lambda place: rows[place].estimate)
+    return (table.iloc[kept[0]], table.iloc[kept[-1]]) if kept else None
 
 
-def assumed(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of a `crosstab` that have respondents, and no glue to link their questions."""
-    return table[~table["identified"] & (table["base"] > 0)]
+def first_fit(table: pd.DataFrame) -> pd.DataFrame:
+    """The main fit's rows of a table that stacks several fits."""
+    names = table["fit"].tolist()
+    return table.iloc[: names.count(names[0])]
 
 
 def mean_bound_width(table: pd.DataFrame) -> float:
-    """How far apart the bounds of a `crosstab` are on average, in points."""
-    rows = assumed(table)
-    return 100 * float((rows["bound_upper"] - rows["bound_lower"]).mean())
+    """How far apart the bounds of a `crosstab` are on average, in points, where there are respondents and no glue."""
+    lower, upper, identified, base = (table[n].to_numpy() for n in ("bound_lower", "bound_upper", "identified", "base"))
+    widths = (upper - lower)[~identified & (base > 0)]
+    return 100 * float(widths.mean()) if len(widths) else math.nan

@@ -1,21 +1,33 @@
 """A fit beside what the files say on their own, and beside other ways to fuse them."""
 
 from collections.abc import Sequence
+from itertools import starmap
 from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fusion_core.analysis.matching import Matching, conditional
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.scoring import fit_estimator
-from fusion_core.analysis.tables import Answer, crosstab
-from fusion_core.coded import effective_size
+from fusion_core.analysis.matching import conditional, matching_of
+from fusion_core.analysis.tables import Answer, label_of
+from fusion_core.bases import head_count
+from fusion_core.coded import Pick, Rows, effective_size
+from fusion_core.errors import InputError
+from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
 from fusion_core.study import Study
 
 FUSED, GLUE_ALONE, NO_GLUE, MATCHING = "With glue", "Glue alone", "Without glue", "Exact matching"
 _NEGLIGIBLE_GAP = 0.01
+_NO_FIGURES: dict[str, Any] = dict.fromkeys(("estimate", "lower", "upper"), np.nan)
+
+
+class _Line(NamedTuple):
+    estimate: float
+    lower: float
+    upper: float
+    range: str
+    base: int
 
 
 def margins(fit: Fit) -> pd.DataFrame:
@@ -25,35 +37,28 @@ def margins(fit: Fit) -> pd.DataFrame:
     ``estimate``, ``lower``, ``upper``, ``gap`` (fused minus observed) and ``agrees``. A gap agrees if it is under
     a point, or within the survey's sampling noise at 95% for the whole table at once.
     """
-    study, estimator, labels, parts = fit.study, fit_estimator(fit), question_labels(fit.study), []
+    study, posterior, lines = fit.study, fit.posterior, []
+    fused = summarise(posterior.answer_chances @ posterior.class_shares[..., np.newaxis])
     for position, question in enumerate(study.questions):
-        estimate, lower, upper = estimator([position])
+        labels = label_of(study, ((position, code) for code in range(len(question.levels))))
         for slot, sample in (("d1", study.d1), ("d2", study.d2)):
-            if (answered := sample.answered(position)).any():
-                columns = {
-                    "question": question.name,
-                    "answer": question.levels,
-                    "label": [f"{labels[question.name]}: {level}" for level in question.levels],
-                    "slot": slot,
-                    "survey": sample.name,
-                    "base": int(answered.sum()),
-                    "observed": study.shares(question.name, sample),
-                    "estimate": estimate,
-                    "lower": lower,
-                    "upper": upper,
-                    "variance": estimate * (1 - estimate) / effective_size(sample.weights[answered]),
-                }
-                parts.append(pd.DataFrame(columns))
-    table = pd.concat(parts, ignore_index=True)
-    noise = NormalDist().inv_cdf(1 - 0.025 / len(table)) * np.sqrt(table.pop("variance").clip(lower=0))
-    gap = table["estimate"] - table["observed"]
-    return table.assign(gap=gap, agrees=gap.abs() <= np.maximum(noise, _NEGLIGIBLE_GAP))
+            if base := int(head_count(sample, posterior.levels, [], [position])[0]):
+                size, observed = sample.size(position), study.shares(question.name, sample)
+                lines += [
+                    (question.name, level, labels[code], slot, sample.name, base, observed[code], place, size)
+                    for code, (place, level) in enumerate(enumerate(question.levels, posterior.starts[position]))
+                ]
+    *columns, places, sizes = zip(*lines, strict=True)
+    table = dict(zip(("question", "answer", "label", "slot", "survey", "base", "observed"), columns, strict=True))
+    figures = {name: values[list(places)] for name, values in fused.items()}
+    gap, variance = figures["estimate"] - table["observed"], figures["estimate"] * (1 - figures["estimate"]) / sizes
+    noise = NormalDist().inv_cdf(1 - 0.025 / len(lines)) * np.sqrt(variance.clip(min=0))
+    return pd.DataFrame(table | figures | {"gap": gap, "agrees": np.abs(gap) <= np.maximum(noise, _NEGLIGIBLE_GAP)})
 
 
 def widest_gap(table: pd.DataFrame) -> pd.Series:
     """The row of `margins` with the widest gap, among those that disagree if any does."""
-    rows = table if table["agrees"].all() else table[~table["agrees"]]
-    return rows.iloc[int(np.argmax(rows["gap"].abs()))]
+    return table.iloc[np.lexsort((-table["gap"].abs(), table["agrees"]))[0]]
 
 
 def alternatives(
@@ -66,68 +71,57 @@ def alternatives(
     weighted crosstab, with a Wilson interval. Where nobody saw both questions, the model's interval would be falsely
     narrow, so ``lower`` and ``upper`` are the Fréchet bounds and ``range`` says "bounds". Matching has no interval.
     """
-    study, audiences = fit.study, list(dict.fromkeys(audiences))
-    own = _modelled(fit, target, audiences)
-    labels = own[["target_label", "audience_label"]]
-    tables = {NO_GLUE if fit.settings.glue == "ignore" else FUSED: own}
+    if not audiences:
+        raise InputError("There is no audience to compare. Choose at least one answer.")
+    study = fit.study
+    wanted, among = study.pick(*target), list(dict.fromkeys(starmap(study.pick, audiences)))
+    methods = {NO_GLUE if fit.settings.glue == "ignore" else FUSED: _modelled(fit, wanted, among)}
     if study.glue is not None:
-        tables[GLUE_ALONE] = labels.join(pd.DataFrame(_glue_alone(study, target, audience) for audience in audiences))
+        methods[GLUE_ALONE] = [_glue_alone(study.glue, wanted, audience) for audience in among]
     if without_glue is not None:
-        tables[NO_GLUE] = _modelled(without_glue, target, audiences)
-    tables[MATCHING] = labels.join(_matched(study, target, audiences))
-    table = pd.concat(tables, names=["method"]).reset_index(level="method").reset_index(drop=True)
-    table.loc[table["base"] == 0, ["estimate", "lower", "upper"]] = np.nan
-    return table
+        methods[NO_GLUE] = _modelled(without_glue, wanted, among)
+    methods[MATCHING] = _matched(study, wanted, among)
+    target_label, *labels = label_of(study, [wanted, *among])
+    lines = [
+        (method, target_label, label, *(line if line.base else line._replace(**_NO_FIGURES)))
+        for method, own in methods.items()
+        for label, line in zip(labels, own, strict=True)
+    ]
+    return pd.DataFrame(lines, columns=["method", "target_label", "audience_label", *_Line._fields])
 
 
-def _codes(study: Study, answer: Answer) -> tuple[int, int]:
-    return study.position(answer[0]), study.question(answer[0]).code(answer[1])
+def _modelled(fit: Fit, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    found = {name: values.ravel() for name, values in fit.estimates.grid_figures([target], audiences, None).items()}
+    ends = (np.where(found["identified"], found[end], found[f"bound_{end}"]) for end in ("lower", "upper"))
+    ranges = np.where(found["identified"], "interval", "bounds").tolist()
+    return list(map(_Line, found["estimate"], *ends, ranges, found["base"]))
 
 
-def _modelled(fit: Fit, target: Answer, audiences: Sequence[Answer]) -> pd.DataFrame:
-    table = crosstab(fit, [target], audiences)
-    return table[["target_label", "audience_label", "estimate"]].assign(
-        lower=table["lower"].where(table["identified"], table["bound_lower"]),
-        upper=table["upper"].where(table["identified"], table["bound_upper"]),
-        range=np.where(table["identified"], "interval", "bounds"),
-        base=table["base"],
-    )
-
-
-def _glue_alone(study: Study, target: Answer, audience: Answer) -> dict[str, object]:
-    assert study.glue is not None
-    glue, (question, answer), (other, member) = study.glue, _codes(study, target), _codes(study, audience)
-    inside = glue.answered(question) & (glue.answers[:, other] == member)
-    if not inside.any():
-        return {"range": "none", "base": 0}
-    share = np.average(glue.answers[inside, question] == answer, weights=glue.weights[inside])
-    pull = 1.96**2 / effective_size(glue.weights[inside])
+def _glue_alone(glue: Rows, target: Pick, audience: Pick) -> _Line:
+    (question, answer), (other, member) = target, audience
+    inside = np.flatnonzero(glue.answered(question) & (glue.answers[:, other] == member))
+    if not len(inside):
+        return _Line(**_NO_FIGURES, range="none", base=0)
+    weights = glue.weights[inside]
+    share = weights @ (glue.answers[inside, question] == answer) / weights.sum()
+    pull = 1.96**2 / effective_size(weights)
     middle, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    lower, upper = max(0, middle - half), min(1, middle + half)
-    return {"estimate": share, "lower": lower, "upper": upper, "range": "interval", "base": int(inside.sum())}
+    return _Line(share, max(0.0, middle - half), min(1.0, middle + half), "interval", len(inside))
 
 
-def _matched(study: Study, target: Answer, audiences: Sequence[Answer]) -> pd.DataFrame:
-    matching, (question, answer) = Matching(study.coded), _codes(study, target)
-    members = [_codes(study, audience) for audience in audiences]
-    shares = {other: conditional(matching.joint([other, question])) for other in dict(members)}
-    rows = matching.rows
-    return pd.DataFrame(
-        {
-            "estimate": shares[other][member, answer],
-            "range": "none",
-            "base": int((rows.answered(other) & (rows.answers[:, other] == member)).sum()),
-        }
-        for other, member in members
-    )
+def _matched(study: Study, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    coded, (question, answer) = study.coded, target
+    shares = {other: conditional(matching_of(coded).joint([other, question])) for other in dict(audiences)}
+    bases = {q: head_count(study.d1, coded.levels, [q]) + head_count(study.d2, coded.levels, [q]) for q in shares}
+    return [_Line(shares[q][member, answer], np.nan, np.nan, "none", bases[q][member]) for q, member in audiences]
 
 
 def distances(table: pd.DataFrame) -> dict[str, float]:
     """How far each other method of `alternatives` lies from the first, on average over the audiences, in points."""
-    estimates = table.pivot(index="audience_label", columns="method", values="estimate")
-    first, *others = table["method"].unique()
-    gaps = {method: 100 * (estimates[method] - estimates[first]).abs().mean() for method in others}
-    return {method: float(gap) for method, gap in gaps.items() if not np.isnan(gap)}
+    methods = list(dict.fromkeys(table["method"].tolist()))
+    first, *others = table["estimate"].to_numpy().reshape(len(methods), -1)
+    gaps = {method: np.abs(estimates - first) for method, estimates in zip(methods[1:], others, strict=True)}
+    return {method: 100 * float(np.nanmean(gap)) for method, gap in gaps.items() if not np.isnan(gap).all()}
 
 
 def describe_margins(table: pd.DataFrame) -> str:

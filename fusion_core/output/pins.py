@@ -15,7 +15,15 @@ from fusion_core.analysis.audiences import audience_profile, audience_size, comp
 from fusion_core.analysis.media_crosstab import media_crosstab
 from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
 from fusion_core.analysis.regression import compare_regressions
-from fusion_core.analysis.tables import THIN_BASE, Answer, comparison, crosstab, opening_answers, with_beliefs
+from fusion_core.analysis.tables import (
+    THIN_BASE,
+    Answer,
+    comparison,
+    crosstab,
+    first_fit,
+    opening_answers,
+    with_beliefs,
+)
 from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives
 from fusion_core.errors import InputError, listed
 from fusion_core.fusion import Fit
@@ -106,7 +114,7 @@ def _comparison(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     table = comparison(named_fits(fit, without_glue), target, _answers(fit, pin["audiences"]), by)
     remarks = [
         _LINES,
-        _bases(table[table["fit"] == table["fit"].iloc[0]]),
+        _bases(first_fit(table)),
         "" if table["identified"].all() else _BOUNDS,
     ]
     return profile_plot(table) if by else audience_bars(table), " ".join(remarks)

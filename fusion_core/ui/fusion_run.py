@@ -1,13 +1,19 @@
 """The job behind the Fuse button."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import pandas as pd
 
 from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
+from fusion_core.analysis.findings import Scan, scan
+from fusion_core.analysis.tables import crosstab, with_beliefs
+from fusion_core.analysis.trust import alternatives, margins
 from fusion_core.fusion import Fit
 from fusion_core.model.running import part_of
-from fusion_core.output.pins import named_fits
+from fusion_core.output.pins import default_pin, named_fits
 from fusion_core.ui.cluster import executor
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Workspace
@@ -32,6 +38,23 @@ class Fusion:
         """The fits to compare, by name, the main one first."""
         return named_fits(self.fit, self.without_glue)
 
+    @cached_property
+    def findings(self) -> Scan:
+        return scan(self.fit)
+
+    @cached_property
+    def margins(self) -> pd.DataFrame:
+        return with_beliefs(margins(self.fit), self.fit)
+
+    def prepared(self) -> "Fusion":
+        """Do now what each tab of Results would otherwise do at its first opening."""
+        _ = self.findings, self.margins
+        opening = default_pin(self.fit)
+        alternatives(self.fit, opening["targets"][0], opening["audiences"], self.without_glue)
+        for fit in self.fits.values():
+            crosstab(fit, opening["targets"], opening["audiences"])
+        return self
+
 
 def start_fusion(workspace: Workspace) -> Job:
     """Queue a fit of the workspace's inputs as they are now."""
@@ -45,7 +68,7 @@ def start_fusion(workspace: Workspace) -> Job:
         if uses_glue:
             ignoring: dict[str, Any] = keywords | {"glue": "ignore", "construct_from": None, "glue_size": None}
             without_glue = fuse(study, **ignoring, progress=part_of(progress, first_part, 1), executor=executor())
-        return Fusion(fit, diagnose(fit), without_glue, demo)
+        return Fusion(fit, diagnose(fit), without_glue, demo).prepared()
 
     return workspace.start(MAIN, "Fusing", work)
 

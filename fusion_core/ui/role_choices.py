@@ -7,7 +7,6 @@ from fusion_core.lining_up import ASKED_IN
 from fusion_core.roles import Roles
 from fusion_core.surveys.labels import spelling_key
 
-ROLE_NEEDS = ASKED_IN
 UNUSED = "unused"
 
 

@@ -11,13 +11,14 @@ from fusion_core import InputError
 from fusion_core.analysis.convergence import diagnose
 from fusion_core.demos import DEMOS
 from fusion_core.fusion import Fit
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.output.project.contents import Project
 from fusion_core.study import Sample
 from fusion_core.surveys.labels import encode, natural_order, spelling_key
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui.choices import Choices
 from fusion_core.ui.fusion_run import MAIN, Fusion, latest_fusion
-from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED
+from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.scenario_runs import finished, shown_result
 from fusion_core.ui.workspace import SLOTS, Result, Workspace
 
@@ -88,7 +89,7 @@ def _from_notebook(project: Project) -> Project:
     roles = {spelling_key(name): UNUSED for sample in study.samples for name in sample.survey.data.columns}
     choices = Choices(
         reading=dict.fromkeys(samples, _AS_IT_STANDS),
-        roles=roles | {spelling_key(name): role for role in ROLE_NEEDS for name in getattr(study, role)},
+        roles=roles | {spelling_key(name): role for role in ASKED_IN for name in getattr(study, role)},
         weights={slot: sample.weight_column or "" for slot, sample in samples.items()},
         beliefs=[asdict(belief) for belief in study.beliefs],
         glue={name: settings.pop(name) for name in ("glue", "construct_from", "glue_size")},

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 from fusion_core import Belief, InputError, Study, check_glue, read_survey
 from fusion_core.demos import DEMOS
 from fusion_core.glue.check import GlueCheck
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.roles import Roles, looks_like_weight, propose_roles
 from fusion_core.settings import DEFAULT_METHOD
 from fusion_core.surveys.labels import spelling_key
@@ -18,7 +19,7 @@ from fusion_core.surveys.survey import Survey
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui.choices import Choices
 from fusion_core.ui.jobs import QUEUE, Job, Progress
-from fusion_core.ui.role_choices import ROLE_NEEDS, UNUSED, RoleChoices
+from fusion_core.ui.role_choices import UNUSED, RoleChoices
 
 T = TypeVar("T")
 
@@ -45,6 +46,7 @@ class Workspace:
         self.choices = Choices()
         self.results: dict[str, Result] = {}
         self.jobs: dict[str, Job] = {}
+        self.views: dict[str, Job] = {}
         self.demo: str | None = None
         self.on_result: Callable[[], None] = lambda: None
         self._derived: dict[str, tuple[Hashable, object]] = {}
@@ -53,7 +55,7 @@ class Workspace:
         """Stop every job, and take on another workspace's files, choices and results."""
         self.cancel_jobs()
         self.uploads, self.choices, self.results, self.demo = other.uploads, other.choices, other.results, other.demo
-        self.jobs, self._derived = {}, other._derived
+        self.jobs, self.views, self._derived = {}, {}, other._derived
 
     def derive(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
         """Compute a value once for as long as ``inputs`` stay the same. One value is kept under each name."""
@@ -204,7 +206,7 @@ class Workspace:
 
         def line_up() -> Study:
             roles = self.roles()
-            shared, only_d1, only_d2 = (roles[role] for role in ROLE_NEEDS)
+            shared, only_d1, only_d2 = (roles[role] for role in ASKED_IN)
             return Study(*self._surveys(), shared=shared, only_d1=only_d1, only_d2=only_d2, weight=self.weights())
 
         return self.derive("plain study", self.plain_fingerprint(), line_up)

@@ -111,7 +111,7 @@ def test_the_best_set_is_the_best_of_all_sets(fit, brute, monkeypatch, k, exact)
     best = reach.best_set(fit, TANGLED, CHANNELS, k)
     assert (set(best.channels), best.exact) == (set(winner), exact or k in (1, 5))
     assert agrees(best.curve.iloc[-1], every[winner])
-    assert agrees(reach.unduplicated_reach(fit, TANGLED, winner), every[winner])
+    assert agrees(reach.reach_curve(fit, TANGLED, winner).iloc[-1], every[winner])
 
 
 def test_channels_rank_by_reach_or_by_index(fit):

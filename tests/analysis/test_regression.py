@@ -8,8 +8,10 @@ import statsmodels.formula.api as smf
 from statsmodels.imputation.mice import MICE
 
 import fusion_core as fc
+from fusion_core.analysis import logistic, regression
+from fusion_core.analysis.logistic import Model, fit_file
 from fusion_core.analysis.pooling import pool
-from fusion_core.analysis.regression import Model, fit_file, regress, strongest_term
+from fusion_core.analysis.regression import regress, strongest_term
 from tests import planted
 
 LIBRARY = ("library", "Yes")
@@ -103,3 +105,12 @@ def test_glue_recovers_the_planted_effect_and_its_absence_is_flagged(fit):
 def test_a_bad_model_is_refused(fit, arguments, message):
     with pytest.raises(fc.InputError, match=message):
         regress(fit, LIBRARY, **arguments)
+
+
+def test_large_models_and_large_files_give_the_same_answers(fit, monkeypatch):
+    arguments = LIBRARY, ["age", "christie", "hours"], [("christie", "age")]
+    expected = regress(fit, *arguments, imputations=4)
+    monkeypatch.setattr(logistic, "_SMALL_TABLE", 0)
+    pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)
+    monkeypatch.setattr(regression, "_MOST_KEPT", 0)
+    pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)

@@ -1,4 +1,5 @@
 import json
+import threading
 from pathlib import Path
 
 import pytest
@@ -6,10 +7,11 @@ from streamlit.testing.v1 import AppTest
 
 from fusion_core.analysis.audience_rules import all_of, answer, none_of
 from fusion_core.analysis.audiences import audience_size
+from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
 from fusion_core.ui.fusion_run import latest_fusion
+from fusion_core.ui.jobs import VIEW_QUEUE, Job
 from fusion_core.ui.session import TOKEN_KEY
-from fusion_core.ui.workspace import Upload
 from tests import planted
 from tests.ui.test_pages import fused, said
 
@@ -32,6 +34,9 @@ def results(visit):
     def run(tab, panel=PANELS[0]):
         app.session_state["results"], app.session_state["audience view"] = tab, panel
         assert not app.run().exception
+        if any("…" in info.value for info in app.info):
+            assert all(job.wait(60) for job in workspace.views.values())
+            return run(tab, panel)
         return app
 
     return run
@@ -83,3 +88,23 @@ def test_without_glue_nothing_is_claimed(results, workspace):
     assert "▲" not in written(results("Crosstab"))
     for panel in PANELS[1:]:
         assert "No glue links these questions" in said(results("Audience builder", panel).caption)
+
+
+def test_a_slow_view_leaves_the_page_answering_and_never_shows_an_earlier_choice(results, workspace):
+    app, release = results("Regression"), threading.Event()
+    VIEW_QUEUE.submit(Job("Another visitor's view", lambda _: release.wait(60)))
+    workspace.choices.view["set of"] = 2
+    app.session_state["results"], app.session_state["audience view"] = "Audience builder", "Combined reach"
+    try:
+        assert "Searching for the best set" in said(app.run().info)
+        assert not app.get("plotly_chart")
+        workspace.choices.view["set of"] = 1
+    finally:
+        release.set()
+    assert "reach of 1 channel is" in said(results("Audience builder", "Combined reach").markdown)
+
+
+def test_a_regression_that_cannot_be_pooled_says_why(results, workspace):
+    workspace.choices.settings |= {"chains": 1, "draws": 1}
+    fused(workspace)
+    assert "at least 2 completed files" in said(results("Regression").error)

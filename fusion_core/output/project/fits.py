@@ -12,6 +12,7 @@ import numpy as np
 from fusion_core.belief import Belief
 from fusion_core.coding import Question
 from fusion_core.fusion import Fit
+from fusion_core.lining_up import ASKED_IN
 from fusion_core.model.posterior import Posterior
 from fusion_core.output.project.parts import PartReader, PartWriter
 from fusion_core.settings import choose_settings
@@ -19,20 +20,19 @@ from fusion_core.study import Sample, Study
 from fusion_core.surveys.survey import Detected, Survey
 
 Record = dict[str, Any]
-_ROLES = ("shared", "only_d1", "only_d2")
 
 
 def fit_record(fit: Fit, parts: PartWriter) -> Record:
     study, posterior = fit.study, fit.posterior
     arrays = {"pi": posterior.pi, "phi": posterior.phi, "occupied": posterior.occupied}
     return {
-        "roles": {role: getattr(study, role) for role in _ROLES},
-        "questions": [asdict(question) for question in study.questions],
+        "roles": {role: getattr(study, role) for role in ASKED_IN},
+        "questions": [vars(question) for question in study.questions],
         "samples": [_sample_record(sample, parts) for sample in study.samples],
         "beliefs": [asdict(belief) for belief in study.beliefs],
         "study_notes": study.notes,
         "belief_notes": study.belief_notes,
-        "settings": asdict(fit.settings),
+        "settings": vars(fit.settings),
         "draws": parts.once(posterior, lambda: {name: parts.array(values) for name, values in arrays.items()}),
         "notes": fit.notes,
         "seconds": fit.seconds,
@@ -47,7 +47,7 @@ def _sample_record(sample: Sample, parts: PartWriter) -> Record:
     codes = parts.once(sample, lambda: {"answers": parts.array(sample.answers), "weights": parts.array(sample.weights)})
     return codes | {
         "weight_column": sample.weight_column,
-        "survey": facts | {"data": data, "detected": asdict(survey.detected)},
+        "survey": facts | {"data": data, "detected": vars(survey.detected)},
     }
 
 
@@ -55,7 +55,7 @@ def read_fit(record: Record, parts: PartReader) -> Fit:
     """Rebuild a fit. A record that does not hang together raises ValueError, KeyError or TypeError."""
     questions = [Question(**question) for question in record["questions"]]
     levels = tuple(len(question.levels) for question in questions)
-    if [name for role in _ROLES for name in record["roles"][role]] != [question.name for question in questions]:
+    if [name for role in ASKED_IN for name in record["roles"][role]] != [question.name for question in questions]:
         raise ValueError("the roles do not match the questions")
     samples = [
         parts.once(json.dumps([sample, levels]), lambda sample=sample: _read_sample(sample, levels, parts))  # type: ignore[misc]

@@ -35,12 +35,12 @@ class ProjectFolder:
             return
         with writing(self.path / MANIFEST) as file:
             file.write(manifest)
-        self._written = manifest
-        needed = {MANIFEST, *PART_NAME.findall(manifest.decode())}
-        self._parts.forget(lambda record: not needed.issuperset(PART_NAME.findall(json.dumps(record))))
-        for path in self.path.iterdir():
-            if path.name not in needed:
-                path.unlink()
+        self._written, needed = manifest, {MANIFEST, *PART_NAME.findall(manifest.decode())}
+        spare = [path for path in self.path.iterdir() if path.name not in needed]
+        if spare:
+            self._parts.forget(lambda record: not needed.issuperset(PART_NAME.findall(json.dumps(record))))
+        for path in spare:
+            path.unlink()
 
     def touch(self) -> None:
         """Mark the folder as used just now."""

@@ -89,7 +89,7 @@ def workbook(workspace: Workspace, fusion: Fusion) -> None:
     for column, side, own in zip(sides, ("rows", "columns"), (study.d1, study.d2), strict=True):
         with column:
             hint = f"All of {own.name}'s own questions"
-            choose_many(side.title(), question_labels(study), view, f"workbook {side}", [], placeholder=hint, wrap=True)
+            choose_many(side.title(), question_labels(study), view, f"workbook {side}", [], placeholder=hint)
     with people:
         choose_population(workspace)
     _offer(workspace, fusion, "workbook", "tables.xlsx", lambda file, _: export_workbook(workspace, fusion, file))

@@ -1,7 +1,7 @@
 """What an audience is like, where to reach it, and how it compares with another."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -28,6 +28,7 @@ from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
 from fusion_core.ui.results.controls import choose_population, with_interval
+from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead, tabs
 from fusion_core.ui.workspace import Workspace
 
@@ -56,9 +57,11 @@ class _Panels:
     audience: Audience
     population: int | None
 
+    def _key(self, inputs: object) -> Hashable:
+        return self.fit, json.dumps([self.name, self.audience, self.population, inputs])
+
     def derive(self, what: str, inputs: object, compute: Callable[[], T]) -> T:
-        key = self.fit, json.dumps([self.name, self.audience, self.population, inputs])
-        return self.workspace.derive(f"audience {what}", key, compute)
+        return self.workspace.derive(f"audience {what}", self._key(inputs), compute)
 
     def _show(self, table: pd.DataFrame, draw: Callable[[], go.Figure], kind: str, **spec: Any) -> None:
         chart(self.derive(f"chart {kind}", spec, draw), kind)
@@ -77,14 +80,14 @@ class _Panels:
         default = [(name, featured_answer(study, name)) for name in free[:_OPENING_CHANNELS]]
         with st.popover(title, icon=":material/checklist:", width="stretch"), st.container(width=560):
             view = self.workspace.choices.view
-            return choose_many("Answers", answer_labels(study), view, "channels", default, wrap=True)
+            return choose_many("Answers", answer_labels(study), view, "channels", default)
 
     def profile(self) -> None:
         study, view = self.fit.study, self.workspace.choices.view
         headline, menu = st.columns([3, 1], vertical_alignment="center")
         with menu.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
             default = study.shared[:_OPENING_PROFILE]
-            questions = choose_many("Questions", question_labels(study), view, "profiled", default, wrap=True)
+            questions = choose_many("Questions", question_labels(study), view, "profiled", default)
         answers = every_answer(study, questions)
         table = self.derive(
             "profile", answers, lambda: audience_profile(self.fit, self.audience, answers, self.population)
@@ -112,6 +115,14 @@ class _Panels:
         headline.markdown(as_markdown(sentence) if top["identified"] else "This ranking rests on an assumption.")
         self._show(table, partial(answer_bars, table, self.name, by), "channels", answers=channels, by=by)
 
+    def _curve(self, channels: list[Answer], k: int) -> tuple[pd.DataFrame, str]:
+        """The reach of the best k channels, or of all for 0, and how the set was found."""
+        if not k:
+            return reach_curve(self.fit, self.audience, channels, self.population), ""
+        best = best_set(self.fit, self.audience, channels, k, self.population)
+        searched = "Found by greedy search with swaps: a better set may exist."
+        return best.curve, "Every set was tried." if best.exact else searched
+
     def reach(self) -> None:
         headline, size, menu = st.columns([2, 1, 1], vertical_alignment="center")
         with menu:
@@ -126,17 +137,10 @@ class _Panels:
                 min(3, len(sizes) - 1),
                 label_visibility="collapsed",
             )
-        if k:
-            best = self.derive(
-                "best", [channels, k], lambda: best_set(self.fit, self.audience, channels, k, self.population)
-            )
-            curve = best.curve
-            how = "Every set was tried." if best.exact else "Found by greedy search with swaps: a better set may exist."
-        else:
-            curve = self.derive(
-                "curve", channels, lambda: reach_curve(self.fit, self.audience, channels, self.population)
-            )
-            how = ""
+        inputs, label = self._key([channels, k]), "Searching for the best set" if k else "Combining the channels"
+        if (found := slow_view(self.workspace, label, inputs, partial(self._curve, channels, k))) is None:
+            return
+        curve, how = found
         total = curve.iloc[-1]
         sentence = f"The unduplicated reach of {counted(len(curve), 'channel')} is {_figure(total)}{_people(total)}."
         headline.markdown(as_markdown(f"{sentence} {how}"))

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import Answer, comparison, extremes
+from fusion_core.analysis.tables import Answer, comparison, extremes, first_fit
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
 from fusion_core.ui.fusion_run import Fusion
@@ -22,7 +22,7 @@ from fusion_core.ui.workspace import Workspace
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:
-    own = table[table["fit"] == table["fit"].iloc[0]]
+    own = first_fit(table)
     if sentence := assumption_headline(own):
         lead(sentence)
     elif (ends := extremes(table)) is not None:
@@ -53,7 +53,7 @@ def _figure(workspace: Workspace, table: pd.DataFrame, figure: go.Figure, name: 
             "the range that the surveys allow."
         )
     st.caption(caption)
-    cautions(table[table["fit"] == table["fit"].iloc[0]])
+    cautions(first_fit(table))
     with st.container(horizontal=True):
         pin_button(workspace, name, **pin)
         csv_button(table, f"{name}.csv")

@@ -10,7 +10,6 @@ from fusion_core.analysis.tables import (
     Answer,
     Truth,
     answer_labels,
-    assumed,
     empty_audiences,
     every_answer,
     mean_bound_width,
@@ -44,7 +43,7 @@ class Side:
     def choose_several(self, label: str, workspace: Workspace) -> list[Answer]:
         """A list of this side's answers."""
         default = opening_answers(self.study, self.questions)
-        return choose_many(label, self._options(), workspace.choices.view, f"answers {self.slot}", default, wrap=True)
+        return choose_many(label, self._options(), workspace.choices.view, f"answers {self.slot}", default)
 
 
 def choose_direction(workspace: Workspace, study: Study) -> tuple[Side, Side]:
@@ -89,7 +88,7 @@ def assumption_headline(table: pd.DataFrame) -> str | None:
     width = mean_bound_width(table)
     support = "your beliefs and an assumption" if "beliefs" in table else "an assumption"
     sentence = f"No glue stands behind these estimates, so they rest on {support}."
-    if assumed(table).empty or pd.isna(width):
+    if pd.isna(width):
         return sentence
     return f"{sentence} The surveys alone leave a range of {width:.0f} points on average."
 

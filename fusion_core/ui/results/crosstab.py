@@ -1,11 +1,14 @@
 """The media planner's crosstab."""
 
+from itertools import accumulate
+
 import pandas as pd
 import streamlit as st
 
 from fusion_core import Study
 from fusion_core.analysis.media_crosstab import media_crosstab
 from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.rows import rows_of
 from fusion_core.output.charts.audiences import key_to_marks
 from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
 from fusion_core.output.text import as_markdown, counted
@@ -20,15 +23,15 @@ _OPENING_ANSWERS = {"rows": 16, "columns": 10}
 
 def _opening(study: Study, questions: list[str], side: str) -> list[str]:
     """The first questions, as many as fit."""
-    answers = pd.Series([len(study.question(name).levels) for name in questions]).cumsum()
-    return questions[: max(1, int((answers <= _OPENING_ANSWERS[side]).sum()))]
+    answers = accumulate(len(study.question(name).levels) for name in questions)
+    return questions[: max(1, sum(count <= _OPENING_ANSWERS[side] for count in answers))]
 
 
 def _headline(table: pd.DataFrame) -> str:
-    cells = table[~table["is_total"] & (table["row_question"] != table["column_question"])]
-    if len(cells) and not cells["identified"].any():
+    cells = [cell for cell in rows_of(table) if not cell.is_total and cell.row_question != cell.column_question]
+    if cells and not any(cell.identified for cell in cells):
         return "No glue links these rows and columns, so the cells rest on an assumption. Read their bounds."
-    above, below = (int((cells["differs"] == sign).sum()) for sign in (1, -1))
+    above, below = (sum(cell.differs == sign for cell in cells) for sign in (1, -1))
     return f"Of {counted(len(cells), 'cell')}, {above:,} stand credibly above the total and {below:,} below it."
 
 
@@ -39,13 +42,13 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     questions, figures, people, form = st.columns(4, vertical_alignment="bottom")
     with questions.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
         rows, columns = (
-            choose_many(side.title(), labels, view, f"crosstab {side}", _opening(study, own, side), wrap=True)
+            choose_many(side.title(), labels, view, f"crosstab {side}", _opening(study, own, side))
             for side, own in (("rows", study.only_d1), ("columns", study.only_d2))
         )
     with people:
         population = choose_population(workspace)
     with figures, st.popover("Choose figures", icon=":material/tag:", width="stretch"), st.container(width=360):
-        picked = choose_many("In each cell", MEASURES, view, "crosstab figures", MEASURES, wrap=True)
+        picked = choose_many("In each cell", MEASURES, view, "crosstab figures", MEASURES)
     as_chart = form.toggle("Chart the indices", **bound(view, "crosstab chart", view.get("crosstab chart", False)))
     measures = tuple(name for name in MEASURES if name in picked and (population or name != "thousands"))
     inputs = fusion, tuple(rows), tuple(columns), population

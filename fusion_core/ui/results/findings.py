@@ -1,10 +1,9 @@
 """The top findings, each opening its own chart."""
 
-from typing import Any
-
 import streamlit as st
 
-from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, Scan, scan
+from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, Scan
+from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.analysis.tables import THIN_BASE, comparison, every_answer
 from fusion_core.output.charts.comparisons import audience_bars
 from fusion_core.output.text import as_html, counted
@@ -29,14 +28,14 @@ def _headline(found: Scan) -> str:
     return f"Among {pairs}, {count:,} {'has' if count == 1 else 'have'} a credible lift. {order}"
 
 
-def _chart(workspace: Workspace, fusion: Fusion, finding: dict[Any, Any]) -> None:
+def _chart(workspace: Workspace, fusion: Fusion, finding: Row) -> None:
     target, audiences = (
-        (finding["target"], finding["target_answer"]),
-        every_answer(fusion.fit.study, [finding["audience"]]),
+        (finding.target, finding.target_answer),
+        every_answer(fusion.fit.study, [finding.audience]),
     )
     figure = workspace.derive(
         "finding chart",
-        (fusion, target, finding["audience"]),
+        (fusion, target, finding.audience),
         lambda: audience_bars(comparison(fusion.fits, target, audiences)),
     )
     chart(figure, "finding")
@@ -46,19 +45,19 @@ def _chart(workspace: Workspace, fusion: Fusion, finding: dict[Any, Any]) -> Non
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The strongest credible lifts as sentences."""
-    found, view = workspace.derive("findings", fusion, lambda: scan(fusion.fit)), workspace.choices.view
+    found, view = fusion.findings, workspace.choices.view
     lead(_headline(found))
     if found.findings.empty:
         return
-    for number, finding in enumerate(found.findings.head(_SHOWN).to_dict("records"), start=1):
-        pair = [finding["target"], finding["audience"]]
+    for number, finding in enumerate(rows_of(found.findings.head(_SHOWN)), start=1):
+        pair = [finding.target, finding.audience]
         is_open = view.get("finding") == pair
         with st.container(border=True):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.html(
-                    f'<p class="gf-finding"><b>{number}.</b> {as_html(finding["sentence"])}<small>95% interval '
-                    f"{finding['lower']:.0%} to {finding['upper']:.0%} · base {finding['base']:,}, with "
-                    f"{finding['glue_base']:,} in the glue</small></p>"
+                    f'<p class="gf-finding"><b>{number}.</b> {as_html(finding.sentence)}<small>95% interval '
+                    f"{finding.lower:.0%} to {finding.upper:.0%} · base {finding.base:,}, with "
+                    f"{finding.glue_base:,} in the glue</small></p>"
                 )
                 st.button(
                     "Hide chart" if is_open else "See chart",

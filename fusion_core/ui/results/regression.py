@@ -1,25 +1,27 @@
 """Logistic regression across the two surveys, as a forest plot."""
 
-from weakref import WeakKeyDictionary
+from functools import partial
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.regression import compare_regressions, interaction_labels, strongest_term
-from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, opening_answers
+from fusion_core.analysis.regression import compare_regressions, interaction_labels, is_quick, specify, strongest_term
+from fusion_core.analysis.rows import rows_of
+from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, first_fit, opening_answers
 from fusion_core.errors import listed
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.regression import forest_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.pins import pin_button
+from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
 from fusion_core.ui.workspace import Workspace
 
 _OPENING_ANSWERS = 12
 _Choice = tuple[Answer, list[str], list[tuple[str, str]]]
-_latest: WeakKeyDictionary[Fusion, tuple[_Choice, pd.DataFrame]] = WeakKeyDictionary()
 
 
 def _choose(workspace: Workspace, fit: Fit) -> _Choice:
@@ -36,20 +38,16 @@ def _choose(workspace: Workspace, fit: Fit) -> _Choice:
     ]
     with columns[1]:
         opening_predictors = [*short[0][:2], *short[1][:1]]
-        predictors = choose_many("Predictors", options, view, "regression predictors", opening_predictors, wrap=True)
+        predictors = choose_many("Predictors", options, view, "regression predictors", opening_predictors)
     with columns[2]:
         pairs = interaction_labels(study, predictors)
-        interactions = choose_many("Interactions", pairs, view, "regression pairs", [], placeholder="None", wrap=True)
+        interactions = choose_many("Interactions", pairs, view, "regression pairs", [], placeholder="None")
     return outcome, predictors, interactions
 
 
-def _table(fusion: Fusion, choice: _Choice) -> pd.DataFrame:
-    """A hundred fits are too slow to repeat whenever the page is drawn."""
-    latest = _latest.get(fusion)
-    if latest is None or latest[0] != choice:
-        with st.spinner("Fitting the regression on each completed file"):
-            latest = _latest[fusion] = choice, compare_regressions(fusion.fits, *choice)
-    return latest[1]
+def _fitted(fusion: Fusion, choice: _Choice) -> tuple[pd.DataFrame, go.Figure]:
+    table = compare_regressions(fusion.fits, *choice)
+    return table, forest_plot(table)
 
 
 def _headline(own: pd.DataFrame) -> str:
@@ -68,13 +66,13 @@ def _headline(own: pd.DataFrame) -> str:
 
 
 def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
-    if len(lost := table.loc[~table["estimable"] & (table["against"] != ""), "term"].unique()):
+    if lost := dict.fromkeys(row.term for row in rows_of(table) if row.against and not row.estimable):
         message = (
             f"A point is missing for {listed(lost, most=3)}: in at least one completed file, nobody is in a group that "
             "it compares, or everyone there gives the same answer. Merge rare answers, or remove an interaction."
         )
         st.info(as_markdown(message), icon=":material/info:")
-    if len(thin := own.loc[own["identified"] & own["estimable"] & (own["base"] < THIN_BASE), "term"]):
+    if thin := [row.term for row in rows_of(own) if row.identified and row.estimable and row.base < THIN_BASE]:
         message = f"Fewer than {THIN_BASE} real respondents stand behind {listed(thin, most=3)}."
         st.info(as_markdown(f"{message} Those effects come mostly from the model."), icon=":material/info:")
     honesty = (
@@ -102,11 +100,16 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     """Choose an outcome and its predictors, and see their odds ratios with and without glue."""
     headline = st.container()
     choice = _choose(workspace, fusion.fit)
-    table = _table(fusion, choice)
-    own = table[table["fit"] == table["fit"].iloc[0]]
+    model = specify(fusion.fit.study, *choice)
+    quick = all(is_quick(fit, model) for fit in fusion.fits.values())
+    label = "Fitting the regression on each completed file"
+    if (fitted := slow_view(workspace, label, (fusion, repr(choice)), partial(_fitted, fusion, choice), quick)) is None:
+        return
+    table, figure = fitted
+    own = first_fit(table)
     with headline:
         lead(_headline(own))
-    chart(forest_plot(table), "regression")
+    chart(figure, "regression")
     reading = "Each point is an odds ratio with the other predictors held equal, and its line is a 95% interval."
     if own["interaction"].any():
         reading += (

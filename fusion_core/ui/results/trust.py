@@ -8,7 +8,7 @@ import streamlit as st
 
 from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
 from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins
+from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.output.text import duration
 from fusion_core.ui.cluster import executor
@@ -101,7 +101,7 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
-    table = with_beliefs(workspace.derive("margins", fusion, partial(margins, fusion.fit)), fusion.fit)
+    table = fusion.margins
     lead(describe_margins(table))
     _margins(table, workspace.derive("margins chart", fusion, partial(margins_plot, table)))
     for section in (_hold_out, _alternatives):

@@ -85,7 +85,7 @@ def _intervals(workspace: Workspace, fits: dict[str, Fit], differences: pd.DataF
     options = dict(zip(differences[CELL].itertuples(index=False, name=None), labels, strict=True))
     opening = largest_differences(differences, _OPENING_CELLS)[CELL].itertuples(index=False, name=None)
     view = workspace.choices.view
-    cells = choose_many("Cells", options, view, "compared cells", opening, max_selections=_MOST_CELLS, wrap=True)
+    cells = choose_many("Cells", options, view, "compared cells", opening, max_selections=_MOST_CELLS)
     table = workspace.derive(
         "scenario intervals",
         (tuple(fits.items()), tuple(cells)),

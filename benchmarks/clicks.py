@@ -1,0 +1,111 @@
+"""The server's time for each kind of click on Results, with 30 simulated questions a side.
+
+Every round fuses afresh and makes each click once, so that no click finds its own earlier work. Each is timed against
+a rerun of the home page made just before it.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from statistics import median
+
+import pandas as pd
+from streamlit.testing.v1 import AppTest
+
+from benchmarks.pages import run_seconds, visit
+from benchmarks.simulated import SHARED, simulated_files
+from fusion_core import Study
+from fusion_core.ui import steps
+from fusion_core.ui.fusion_run import start_fusion
+
+Click = Callable[[], object]
+
+
+def _clicks(app: AppTest, study: Study, tabs: dict[str, str]) -> Iterator[tuple[str, Click]]:
+    """Each click's name and action. The widgets are looked up when their turn comes."""
+    first, second, shared = study.only_d1[-1], study.only_d2[-1], study.shared[0]
+
+    def tab(title: str, key: str = "results") -> tuple[str, Click]:
+        return f"{title}: open", lambda: tabs.update({key: title})
+
+    def pick(name: str, widget: str, key: str, value: object) -> tuple[str, Click]:
+        return f"  {name}", lambda: getattr(app, widget)(key=key).set_value(value)
+
+    def press(name: str, key: str) -> tuple[str, Click]:
+        return f"  {name}", lambda: app.button(key=key).click()
+
+    yield tab("Heatmap")
+    yield press("pin it", "pin heatmap")
+    yield pick("turn it round", "selectbox", "choice audiences from", "d1")
+    yield pick("split it in three", "selectbox", "choice split", shared)
+    yield pick("turn it back", "selectbox", "choice audiences from", "d2")
+    yield tab("Top findings")
+    if study.glue is not None:
+        yield press("see a chart", "finding 2")
+    yield tab("Crosstab")
+    yield pick("other rows", "multiselect", "choice crosstab rows", study.only_d1[-6:])
+    yield pick("a population", "number_input", "choice population", 2_000_000)
+    yield pick("chart the indices", "toggle", "choice crosstab chart", True)
+    yield tab("Audience builder")
+    yield pick("another rule", "multiselect", "rule answers 1", [(second, "Yes"), (study.only_d2[0], "Often")])
+    yield pick("other questions", "multiselect", "choice profiled", study.only_d1[:4])
+    yield tab("Channels", "audience view")
+    yield pick("rank by index", "selectbox", "choice rank by", "index")
+    yield tab("Combined reach", "audience view")
+    yield pick("the best five", "selectbox", "choice set of", 5)
+    yield pick("all thirty", "selectbox", "choice set of", 0)
+    yield tab("Against another", "audience view")
+    yield pick("against everyone", "selectbox", "choice against", "all")
+    yield tab("Profile")
+    yield pick("across another", "selectbox", "choice across", study.shared[2])
+    yield tab("Audiences compared")
+    yield pick("another target", "selectbox", "choice answer d1", (first, "Yes"))
+    yield tab("Regression")
+    yield pick("other predictors", "multiselect", "choice regression predictors", [second, *study.shared[:2]])
+    yield tab("Can I trust this?")
+    yield pick("a third target", "selectbox", "choice answer d1", (study.only_d1[1], "Yes"))
+    yield tab("Completed files")
+    yield pick("seven files", "number_input", "choice completed files", 7)
+
+
+def _round(files: list[pd.DataFrame]) -> pd.DataFrame:
+    (app, workspace), (home, _) = visit(files), visit(files)
+    start_fusion(workspace).wait()
+    app.run().switch_page(steps.RESULTS.script)
+    tabs: dict[str, str] = {}
+
+    def seconds(click: Click = lambda: None) -> float:
+        click()
+        for key, title in tabs.items():  # AppTest does not remember the open tab
+            app.session_state[key] = title
+        return run_seconds(app)
+
+    rows = {}
+    for name, click in _clicks(app, workspace.study(), tabs):
+        unit, began = median(run_seconds(home) for _ in range(3)), time.perf_counter()
+        answered = shown = seconds(click)
+        while pending := [job for job in workspace.views.values() if job.active]:
+            pending[0].wait()
+            seconds()
+            shown = time.perf_counter() - began
+        rows[name] = {"home ms": 1000 * unit, "click ms": 1000 * answered, "ratio": answered / unit}
+        rows[name]["shown after ms"] = 1000 * shown
+    return pd.DataFrame(rows).T
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--no-glue", action="store_true", help="every cell then needs its bounds")
+    options = parser.parse_args()
+    files = simulated_files(10_000, 60 + SHARED)[: 2 if options.no_glue else 3]
+    rounds = pd.concat([_round(files) for _ in range(options.rounds)])
+    print(rounds.groupby(level=0, sort=False).median().round(1).to_string())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["GLUEFUSE_DATA"] = folder
+        main()
