@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product, starmap
+from itertools import product, starmap
 from math import prod
 from typing import Any
 
@@ -15,6 +15,7 @@ from fusion_core.bases import counted_answers, head_count
 from fusion_core.coded import Pick
 from fusion_core.errors import InputError, listed
 from fusion_core.model.posterior import Posterior
+from fusion_core.model.summaries import summarise
 from fusion_core.strata import strata_of
 from fusion_core.study import Sample, Study
 
@@ -23,24 +24,13 @@ _MOST_CELLS = 200_000
 _NUMBERS_AT_ONCE = 10_000_000
 
 
-def summarise(draws: np.ndarray) -> dict[str, np.ndarray]:
-    """The mean and the 95% interval over the first axis, flattened."""
-    by_cell = np.sort(np.ascontiguousarray(draws.reshape(len(draws), -1).T), axis=1)  # faster than np.quantile
-    summary = {"estimate": by_cell.mean(axis=1, dtype=float)}
-    for name, level in (("lower", 0.025), ("upper", 0.975)):
-        below, part = divmod(level * (len(draws) - 1), 1)
-        low, high = (by_cell[:, min(int(below) + step, len(draws) - 1)].astype(float) for step in (0, 1))
-        summary[name] = low + part * (high - low)
-    return summary
-
-
 def _stretch(figures: dict[str, np.ndarray], where: np.ndarray | bool) -> None:
     for end, further in (("lower", np.fmin), ("upper", np.fmax)):
         figures[end] = np.where(where, further(figures[end], figures[f"bound_{end}"]), figures[end])
 
 
 def _any_pair(pairs: np.ndarray, questions: list[int]) -> bool:
-    return any(pairs[pair] for pair in combinations(questions, 2))
+    return bool(pairs.take(questions, axis=0).take(questions, axis=1).any())
 
 
 def _in_cells(pairs: np.ndarray, split: list[int], audiences: list[int], targets: list[int]) -> np.ndarray:

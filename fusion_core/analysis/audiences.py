@@ -9,7 +9,7 @@
 - `rests_on_belief` and `beliefs`, if the fit has beliefs.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from operator import or_
 from typing import Any
@@ -32,8 +32,8 @@ from fusion_core.analysis.tables import (
 )
 from fusion_core.bases import counted_answers
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
+from fusion_core.model.summaries import summarise
 
 OUTER_BOUNDS = "Outer bounds: the estimate rests on an assumption"
 _ROUNDING = 1e-9
@@ -82,7 +82,12 @@ class Members:
         """For each file used, which of its members answered each question, as [questions, members]."""
         own, files = sorted(self.condition.questions), map(counted_answers, self.fit.estimates.samples)
         inside = ((file, (file[own] >= 0).all(axis=0) & holds(self.condition, file.T)) for file in files)
-        return [np.compress(members, file >= 0, axis=1) for file, members in inside]
+        return [file.take(np.flatnonzero(members), axis=1) >= 0 for file, members in inside]
+
+    @cached_property
+    def _answered(self) -> list[list[int]]:
+        """The sums of `_respondents`, as [questions][files]."""
+        return np.transpose([file.sum(axis=1, dtype=np.int32) for file in self._respondents]).tolist()
 
     def draws(self, target: Condition, chances: np.ndarray) -> np.ndarray:
         """Draws of P(target | audience), given the target's `class_chances`."""
@@ -91,8 +96,11 @@ class Members:
             return np.vecdot(self.class_weights, both)
         return np.vecdot(self._class_mix, chances)
 
-    def bases(self, questions: Iterable[int]) -> dict[str, Any]:
-        answered = [np.count_nonzero(file[list(questions)].all(axis=0)) for file in self._respondents]
+    def bases(self, questions: Collection[int]) -> dict[str, Any]:
+        if len(questions) == 1:
+            answered = self._answered[next(iter(questions))]
+        else:
+            answered = [int(file[list(questions)].all(axis=0).sum()) for file in self._respondents]
         return {
             "base": sum(file.shape[1] for file in self._respondents),
             "answered_base": sum(answered),

@@ -5,16 +5,18 @@ are split on its answers (Shannon's expansion) until they share none. No joint t
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
+from fusion_core.caching import once_each
 from fusion_core.errors import InputError
 from fusion_core.model.posterior import Posterior
 
 _MOST_SPLITS = 1500
+_SHARES_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,26 @@ def class_chances(posterior: Posterior, condition: Condition) -> np.ndarray:
     return _Evaluation(posterior).chances(condition)
 
 
+@once_each
+def _recent_shares(posterior: Posterior) -> Callable[[int, frozenset[int]], np.ndarray]:
+    """A search for channels, and one click after another, ask for the same few again and again."""
+    return lru_cache(_SHARES_KEPT)(partial(_share, posterior.answer_chances, posterior.starts))
+
+
+def _share(chances: np.ndarray, starts: np.ndarray, question: int, answers: frozenset[int]) -> np.ndarray:
+    """Divided by the sum of all answers, so that float32 rounding cannot leave people in an empty audience."""
+    inside, outside = np.zeros((2, len(chances), chances.shape[2]))
+    for answer, level in enumerate(range(starts[question], starts[question + 1])):
+        side = inside if answer in answers else outside
+        side += chances[:, level]
+    share = inside / (inside + outside)
+    share.flags.writeable = False
+    return share
+
+
 class _Evaluation:
     def __init__(self, posterior: Posterior) -> None:
-        self._posterior = posterior
+        self._posterior, self._share = posterior, _recent_shares(posterior)
         self._split_results: dict[frozenset[Condition], np.ndarray] = {}
 
     def chances(self, condition: Condition) -> np.ndarray:
@@ -105,15 +124,6 @@ class _Evaluation:
             product *= self.chances(group[0]) if len(group) == 1 else self._split(frozenset(group))
         return product
 
-    def _share(self, question: int, answers: Container[int]) -> np.ndarray:
-        """Divided by the sum of all answers, so that float32 rounding cannot leave people in an empty audience."""
-        chances = self._posterior.chances(question)
-        inside, outside = np.zeros((2, len(chances), chances.shape[2]))
-        for answer in range(chances.shape[1]):
-            side = inside if answer in answers else outside
-            side += chances[:, answer]
-        return inside / (inside + outside)
-
     def _split(self, parts: frozenset[Condition]) -> np.ndarray:
         if parts not in self._split_results:
             if len(self._split_results) >= _MOST_SPLITS:
@@ -123,7 +133,9 @@ class _Evaluation:
             remains = defaultdict(list)
             for answer in range(self._posterior.levels[question]):
                 remains[given(All(parts), question, answer)].append(answer)
-            branches = [self._share(question, answers) * self.chances(rest) for rest, answers in remains.items()]
+            branches = [
+                self._share(question, frozenset(answers)) * self.chances(rest) for rest, answers in remains.items()
+            ]
             self._split_results[parts] = np.sum(branches, axis=0)
         return self._split_results[parts]
 

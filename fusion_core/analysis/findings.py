@@ -15,8 +15,8 @@ from scipy import special, stats
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import THIN_BASE, is_negative, with_beliefs
 from fusion_core.errors import whole_number
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
+from fusion_core.model.summaries import summarise
 from fusion_core.study import Sample
 
 FALSE_DISCOVERY_RATE = 0.05

@@ -11,8 +11,9 @@ from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import BOUNDS, INTERVAL, THIN_BASE, with_beliefs
 from fusion_core.coded import Pick
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise, text_column
+from fusion_core.estimates import text_column
 from fusion_core.fusion import Fit
+from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
 
 TOTAL = "Total"

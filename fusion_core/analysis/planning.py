@@ -14,9 +14,9 @@ from fusion_core.analysis.sensitivity import preview
 from fusion_core.analysis.variants import with_glue
 from fusion_core.analysis.worlds import modelled_respondents, paired_respondents
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit, fuse
 from fusion_core.model.running import Progress, part_of
+from fusion_core.model.summaries import summarise
 from fusion_core.settings import DEFAULTS
 from fusion_core.study import Sample, Study
 from fusion_core.surveys.survey import Survey

@@ -10,9 +10,9 @@ import pandas as pd
 from fusion_core.analysis.matching import Matching, conditional
 from fusion_core.coded import Rows, cross_totals
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
 from fusion_core.model.posterior import Posterior
+from fusion_core.model.summaries import summarise
 from fusion_core.roles import Columns
 from fusion_core.study import Study
 from fusion_core.surveys.labels import encode, spelling_key

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fusion_core.belief import Belief
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit, fuse
 from fusion_core.model.running import Progress, part_of
+from fusion_core.model.summaries import summarise
 from fusion_core.settings import DEFAULTS, Settings, preview_settings
 from fusion_core.study import Study
 

@@ -7,8 +7,8 @@ import pandas as pd
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.sensitivity import Conclusion, Sensitivity, share_draws
 from fusion_core.belief import Belief
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
+from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
 
 

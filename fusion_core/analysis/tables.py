@@ -179,8 +179,10 @@ def comparison(
     truth: Truth | None = None,
 ) -> pd.DataFrame:
     """One target's `crosstab` under each named fit, stacked, with a ``fit`` column, and ``truth`` where it is known."""
-    tables = [crosstab(fit, [target], audiences, by).assign(fit=name) for name, fit in fits.items()]
-    return with_truth(pd.concat(tables, ignore_index=True), truth, by)
+    tables = [crosstab(fit, [target], audiences, by) for fit in fits.values()]
+    table = pd.concat(tables, ignore_index=True)
+    table["fit"] = text_column(list(fits), np.arange(len(fits)).repeat(len(tables[0])))
+    return with_truth(table, truth, by)
 
 
 def extremes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series] | None:

@@ -13,8 +13,8 @@ from fusion_core.analysis.tables import Answer, label_of
 from fusion_core.bases import head_count
 from fusion_core.coded import Pick, Rows, effective_size
 from fusion_core.errors import InputError
-from fusion_core.estimates import summarise
 from fusion_core.fusion import Fit
+from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
 
 FUSED, GLUE_ALONE, NO_GLUE, MATCHING = "With glue", "Glue alone", "Without glue", "Exact matching"
@@ -58,7 +58,7 @@ def margins(fit: Fit) -> pd.DataFrame:
 
 def widest_gap(table: pd.DataFrame) -> pd.Series:
     """The row of `margins` with the widest gap, among those that disagree if any does."""
-    return table.iloc[np.lexsort((-table["gap"].abs(), table["agrees"]))[0]]
+    return table.iloc[np.lexsort((-np.abs(table["gap"].to_numpy()), table["agrees"].to_numpy()))[0]]
 
 
 def alternatives(

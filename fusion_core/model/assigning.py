@@ -119,6 +119,8 @@ def _fill_cells(patterns: Patterns, log_pi: np.ndarray, log_phi: np.ndarray, ben
         if patterns.groups[tile] <= _MOST_GROUPS_MULTIPLIED:
             for start in range(0, logs.size, LANES):
                 store(bench.cell_chances, start, exp2(load(logs, start)))
+            for start in range(EVERYONE * width, patterns.first_group_end * width, LANES):
+                store(bench.cell_chances, start, maximum(load(bench.cell_chances, start), _FLOOR))
             break
 
 
@@ -142,11 +144,19 @@ def _draw_all(patterns: Patterns, bench: Workbench, streams: np.ndarray, rng: np
 @step
 def _multiply_odds(cells: np.ndarray, bench: Workbench, width: int) -> bool:
     """Fill `bench.odds` and `bench.totals` from products, and say whether they can be trusted."""
+    chances, groups = bench.cell_chances, len(cells)
     for place in range(LANES):
         for block in range(0, width, LANES):
-            odds = load(bench.cell_chances, cells[0, place] * width + block)
-            for group in range(1, len(cells)):
-                odds = maximum(odds, _FLOOR) * load(bench.cell_chances, cells[group, place] * width + block)
+            odds = load(chances, cells[0, place] * width + block)  # already above the floor
+            # Most patterns have few groups, and a loop that short costs as much as its work.
+            if groups > 1:
+                odds = odds * load(chances, cells[1, place] * width + block)
+            if groups > 2:
+                odds = maximum(odds, _FLOOR) * load(chances, cells[2, place] * width + block)
+            if groups > 3:
+                odds = maximum(odds, _FLOOR) * load(chances, cells[3, place] * width + block)
+            for group in range(4, groups):
+                odds = maximum(odds, _FLOOR) * load(chances, cells[group, place] * width + block)
             _accumulate(bench, place, block, odds, width)
     _note_totals(bench, width)
     return not mask_below(load(bench.totals, 0), _SMALLEST_TRUSTED)

@@ -69,6 +69,10 @@ def _rows(builder: Any, value: Any) -> list[Any]:
     return [_shuffle(builder, value, value, range(start, start + _COLUMNS)) for start in range(0, LANES, _COLUMNS)]
 
 
+def _smaller(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", first, second), first, second)
+
+
 def _larger(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", first, second), first, second)
 
@@ -175,7 +179,15 @@ def _emit_mask(builder: Any, first: Any, second: Any) -> Any:
 
 
 def _emit_count_below(builder: Any, first: Any, second: Any) -> Any:
-    return builder.zext(builder.ctpop(_emit_mask(builder, first, second)), ir.IntType(64))
+    # A count needs no order, and interleaving the rows' flags is far cheaper than packing them in theirs.
+    parts = _rows(builder, builder.sext(builder.fcmp_ordered("<", first, second), INTS.vector))
+    for bits in (16, 8):
+        narrow = ir.VectorType(ir.IntType(bits), 32 * _COLUMNS // bits)
+        in_turn = [place + place % 2 * narrow.count for place in range(narrow.count)]
+        parts = [builder.bitcast(part, narrow) for part in parts]
+        parts = [_shuffle(builder, even, odd, in_turn) for even, odd in zip(parts[::2], parts[1::2], strict=True)]
+    flags = builder.icmp_signed("<", parts[0], ir.Constant(narrow, None))
+    return builder.zext(builder.ctpop(builder.bitcast(flags, _INT)), ir.IntType(64))
 
 
 def _emit_flag_below(builder: Any, first: Any, second: Any) -> Any:
@@ -212,6 +224,7 @@ def _emit_running_total(builder: Any, value: Any) -> Any:
 
 
 maximum = _elementwise(FLOATS, FLOATS, _larger)
+minimum = _elementwise(FLOATS, FLOATS, _smaller)
 less_than = _elementwise(FLOATS, FLOATS, _emit_less_than)  # 1.0 where true, else 0.0
 flag_below = _elementwise(FLOATS, INTS, _emit_flag_below)  # likewise, as integers
 mask_below = _elementwise(FLOATS, types.uint32, _emit_mask)  # a bit per lane

@@ -35,6 +35,7 @@ class Records(NamedTuple):
 class Patterns(NamedTuple):
     cell_parent: np.ndarray  # [cells]; always smaller than the cell
     cell_level: np.ndarray  # [cells]; the row of phi that the cell adds to its parent
+    first_group_end: int  # the first group has the cells from EVERYONE up to this one
     cells: np.ndarray  # [tiles, groups, 32]; a pattern's cells come first, and NOTHING fills the rest
     groups: np.ndarray  # [tiles]; how many groups the tile's patterns need
     counts: np.ndarray  # [tiles, 32]
@@ -51,7 +52,7 @@ def pack(records: Sequence[Records], starts: np.ndarray) -> Patterns:
     cells, groups, counts = _collapse(by_group, counts)
     # Like goes with like, so that nearly every tile has one count and wastes no group.
     order = np.argsort(np.minimum(counts, _HEAVY).astype(np.uint16) * (cells.shape[1] + 1) + groups, kind="stable")
-    return Patterns(parent, level, *_tile(cells, groups, counts, order))
+    return Patterns(parent, level, int(by_group[0].max(initial=EVERYONE)) + 1, *_tile(cells, groups, counts, order))
 
 
 @kernel

@@ -8,6 +8,7 @@ import numpy as np
 from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.raking import rake
+from fusion_core.model.summaries import summarise
 
 
 @cache
@@ -23,3 +24,4 @@ def _use_every_kernel() -> None:
     rng = np.random.default_rng(0)
     Chain((2, 2), Schedule(2, 1, 1, 1), rng).finish([Records.once_each(answers)]).impute(0, answers, [0], rng)
     rake(answers, np.ones(2), {0: np.full(2, 0.5)})
+    summarise(np.zeros((2, 1000), np.float32))

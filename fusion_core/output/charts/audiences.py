@@ -32,7 +32,7 @@ def key_to_marks(table: pd.DataFrame) -> str:
     """What the marks in a table mean."""
     used = {
         "differs": "differs" in table and table["differs"].any(),
-        "thin": (table["thin"] & table["identified"]).any(),
+        "thin": (table["thin"].to_numpy() & table["identified"].to_numpy()).any(),
         "assumed": not table["identified"].all(),
     }
     return " ".join(MARKS[name] for name in MARKS if used[name])

@@ -4,6 +4,7 @@ A heatmap has thousands of cells, so the texts are put together a column at a ti
 """
 
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -34,23 +35,32 @@ def bounds_texts(table: pd.DataFrame) -> np.ndarray:
 
 def estimate_hovers(table: pd.DataFrame) -> np.ndarray:
     """Each row's estimate, its interval and its bases."""
-    names = _each(table["target_label"], lambda label: f"<b>{hover_label(label)}</b><br>among ")
-    names += _each(table["audience_label"], hover_label)
-    names += _each(table["segment"], lambda segment: f", in {hover_label(segment)}<br>" if segment else "<br>")
     estimate, lower, upper = (points(table[name], tenths=True) for name in ("estimate", "lower", "upper"))
     identified = table["identified"].to_numpy()
-    texts = np.empty(len(table), object)
-    if identified.any():
-        texts = "<b>" + estimate + "%</b> (95% interval " + lower + "% to " + upper + "%)"
+    figures: list[np.ndarray | str] = ["<b>", estimate, "%</b> (95% interval ", lower, "% to ", upper, "%)"]
     if not identified.all():
-        bounds = "<b>The surveys allow " + points(table["bound_lower"]) + "% to " + points(table["bound_upper"])
-        assumed = bounds + "%</b> (Fréchet bounds)<br>The estimate of " + estimate + "% rests on an assumption"
-        texts = np.where(identified, texts, assumed)
+        low, high = points(table["bound_lower"]), points(table["bound_upper"])
+        assumed = ["<b>The surveys allow ", low, "% to ", high, "%</b> (Fréchet bounds)<br>The estimate of ", estimate]
+        figures = [
+            np.where(identified, np.asarray(linked, object), np.asarray(unlinked, object))
+            for linked, unlinked in zip(figures, [*assumed, "% rests on an assumption"], strict=True)
+        ]
     if "rests_on_belief" in table:
-        texts[table["rests_on_belief"].eq(True).to_numpy()] += "<br>Rests on what you supposed"
-    texts += _each(table["base"], "<br>Base: {:,} respondents; ".format)
-    texts += _each(table["glue_base"], "{:,} in the glue answered both".format)
+        figures.append(_only(table["rests_on_belief"].eq(True), "<br>Rests on what you supposed"))
+    figures.append(_each(table["base"], "<br>Base: {:,} respondents; ".format))
+    figures.append(_each(table["glue_base"], "{:,} in the glue answered both".format))
     if "truth" in table:
-        texts = np.where(table["truth"].notna(), texts + "<br>Truth: " + points(table["truth"], True) + "%", texts)
-    texts[table["base"].to_numpy() == 0] = "No respondent is in this audience."
-    return names + texts
+        figures.append(_only(table["truth"].notna(), "<br>Truth: " + points(table["truth"], tenths=True) + "%"))
+    if not (peopled := table["base"].to_numpy() > 0).all():
+        figures = [*(_only(peopled, part) for part in figures), _only(~peopled, "No respondent is in this audience.")]
+    names = [
+        _each(table["target_label"], lambda label: f"<b>{hover_label(label)}</b><br>among "),
+        _each(table["audience_label"], hover_label),
+        _each(table["segment"], lambda segment: f", in {hover_label(segment)}<br>" if segment else "<br>"),
+    ]
+    parts = (repeat(part) if isinstance(part, str) else part.tolist() for part in names + figures)
+    return np.fromiter(map("".join, zip(*parts, strict=False)), object, len(table))
+
+
+def _only(where: np.ndarray | pd.Series, text: np.ndarray | str) -> np.ndarray:
+    return np.where(where, np.asarray(text, object), np.asarray("", object))

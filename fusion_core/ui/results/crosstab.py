@@ -8,7 +8,6 @@ import streamlit as st
 from fusion_core import Study
 from fusion_core.analysis.media_crosstab import media_crosstab
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.rows import rows_of
 from fusion_core.output.charts.audiences import key_to_marks
 from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
 from fusion_core.output.text import as_markdown, counted
@@ -28,11 +27,11 @@ def _opening(study: Study, questions: list[str], side: str) -> list[str]:
 
 
 def _headline(table: pd.DataFrame) -> str:
-    cells = [cell for cell in rows_of(table) if not cell.is_total and cell.row_question != cell.column_question]
-    if cells and not any(cell.identified for cell in cells):
+    cells = ~table["is_total"].to_numpy() & (table["row_question"].array != table["column_question"].array)
+    if cells.any() and not table["identified"].to_numpy()[cells].any():
         return "No glue links these rows and columns, so the cells rest on an assumption. Read their bounds."
-    above, below = (sum(cell.differs == sign for cell in cells) for sign in (1, -1))
-    return f"Of {counted(len(cells), 'cell')}, {above:,} stand credibly above the total and {below:,} below it."
+    above, below = (table["differs"].tolist().count(sign) for sign in (1, -1))
+    return f"Of {counted(cells.sum(), 'cell')}, {above:,} stand credibly above the total and {below:,} below it."
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
