@@ -1,6 +1,6 @@
 """Labelled tables of probabilities from a posterior, with their intervals, bases and bounds."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product, starmap
@@ -29,12 +29,8 @@ def _stretch(figures: dict[str, np.ndarray], where: np.ndarray | bool) -> None:
         figures[end] = np.where(where, further(figures[end], figures[f"bound_{end}"]), figures[end])
 
 
-def _any_pair(pairs: np.ndarray, questions: list[int]) -> bool:
-    return bool(pairs.take(questions, axis=0).take(questions, axis=1).any())
-
-
 def _in_cells(pairs: np.ndarray, split: list[int], audiences: list[int], targets: list[int]) -> np.ndarray:
-    """`_any_pair` for the questions of each cell of a grid, as [audiences, targets]."""
+    """Which cells of a grid hold one of these pairs of questions, as [audiences, targets]."""
     with_split = pairs[split].sum(axis=0) > 0
     return pairs[np.ix_(audiences, targets)] | with_split[audiences, np.newaxis] | with_split[targets]
 
@@ -78,9 +74,13 @@ class Estimates:
             pairs[np.ix_(belief.questions, belief.questions)] = False
         return pairs
 
-    def linked(self, questions: Iterable[int]) -> bool:
+    @cached_property
+    def _never_with(self) -> list[frozenset[int]]:
+        return [frozenset(np.flatnonzero(others).tolist()) for others in self.unlinked]
+
+    def linked(self, questions: Collection[int]) -> bool:
         """Whether the glue saw together every pair of these questions that no survey did."""
-        return not _any_pair(self.unlinked, list(questions))
+        return all(self._never_with[question].isdisjoint(questions) for question in questions)
 
     def table(self, targets: Sequence[str], given: Sequence[str]) -> pd.DataFrame:
         """P(targets | given), a row per combination of answers."""
@@ -101,7 +101,7 @@ class Estimates:
         if not self.linked(rows + columns):
             lower, upper = strata_of(self.study.coded).conditional_bounds(columns, rows)
             figures |= {"bound_lower": lower.ravel(), "bound_upper": upper.ravel()}
-            _stretch(figures, _any_pair(self._widened, rows + columns))
+            _stretch(figures, bool(self._widened[np.ix_(rows + columns, rows + columns)].any()))
         figures |= self._belief_flag(len(figures["base"]))
         labels = pd.DataFrame(product(*(q.levels for q in questions)), columns=[q.name for q in questions])
         # A question that is itself called "base" or "lower" keeps its name, and the figure gives way.

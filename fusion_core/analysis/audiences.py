@@ -9,7 +9,7 @@
 - `rests_on_belief` and `beliefs`, if the fit has beliefs.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from operator import or_
 from typing import Any
@@ -55,7 +55,7 @@ class Members:
     """The people in one audience of one fit."""
 
     def __init__(self, fit: Fit, condition: Condition) -> None:
-        self.fit, self.condition = fit, condition
+        self.fit, self.condition, self._linked = fit, condition, fit.estimates.linked
         self._shares = fit.posterior.class_shares / fit.posterior.class_shares.sum(axis=1, dtype=float, keepdims=True)
         self._chances = class_chances(fit.posterior, condition)
         self.size = (self._shares * self._chances).sum(axis=1)
@@ -151,9 +151,6 @@ class Members:
             **bases,
         }
 
-    def _linked(self, questions: Iterable[int]) -> bool:
-        return self.fit.estimates.linked(sorted(questions))
-
     def _bounds(self, condition: Condition) -> tuple[float, float]:
         """Fréchet's inequalities on the parts that the data identify. They hold, but ignore the shared questions."""
         if condition not in self._known_bounds:
@@ -164,7 +161,7 @@ class Members:
                 lows, highs = zip(*map(self._bounds, self._linked_groups(condition)), strict=True)
                 self._known_bounds[condition] = max(0.0, sum(lows) - len(lows) + 1), min(highs)
             else:
-                share = float((self._shares * class_chances(self.fit.posterior, condition)).sum(axis=1).mean())
+                share = float(np.vecdot(self._shares, class_chances(self.fit.posterior, condition)).mean())
                 self._known_bounds[condition] = share, share
         return self._known_bounds[condition]
 

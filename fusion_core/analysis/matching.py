@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -44,10 +45,9 @@ class Matching:
         (first, first_donors), (second, second_donors) = map(self._own_and_donated, own)
         shape = [coded.levels[question] for question in shared + own]
         totals = np.zeros(shape)
-        for segment in np.ndindex(*shape[:-2]):
-            inside = np.ones(len(first), bool)
-            for question, answer in zip(shared, segment, strict=True):
-                inside &= self._keys[question] == answer
+        for segment in product(*map(range, shape[:-2])):
+            matches = [self._keys[question] == answer for question, answer in zip(shared, segment, strict=True)]
+            inside = np.all(matches, axis=0) if shared else slice(None)
             totals[segment] = first[inside].T @ second_donors[inside] + first_donors[inside].T @ second[inside]
         return totals.transpose([(shared + own).index(question) for question in questions]) / totals.sum()
 

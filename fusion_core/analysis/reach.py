@@ -34,10 +34,14 @@ def rank_channels(
     fit: Fit, audience: Audience, channels: Sequence[Answer], by: str = "reach", population: float | None = None
 ) -> pd.DataFrame:
     """The `audience_profile` of some channels, highest first by "reach" or by "index"."""
+    return ranked(audience_profile(fit, audience, channels, population), by)
+
+
+def ranked(profile: pd.DataFrame, by: str) -> pd.DataFrame:
+    """An `audience_profile` in the order of `rank_channels`."""
     if by not in ("reach", "index"):
         raise InputError(f"Channels cannot be ranked by {by!r}. Choose 'reach' or 'index'.")
-    table = audience_profile(fit, audience, channels, population)
-    return table.sort_values("estimate" if by == "reach" else "index", ascending=False, ignore_index=True)
+    return profile.sort_values("estimate" if by == "reach" else "index", ascending=False, ignore_index=True)
 
 
 def _coded(fit: Fit, channels: Sequence[Answer]) -> dict[Among, Answer]:

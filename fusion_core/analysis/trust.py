@@ -10,8 +10,8 @@ import pandas as pd
 
 from fusion_core.analysis.matching import conditional, matching_of
 from fusion_core.analysis.tables import Answer, label_of
-from fusion_core.bases import head_count
-from fusion_core.coded import Pick, Rows, effective_size
+from fusion_core.bases import counted_answers, head_count
+from fusion_core.coded import Pick, Rows
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
 from fusion_core.model.summaries import summarise
@@ -77,7 +77,7 @@ def alternatives(
     wanted, among = study.pick(*target), list(dict.fromkeys(starmap(study.pick, audiences)))
     methods = {NO_GLUE if fit.settings.glue == "ignore" else FUSED: _modelled(fit, wanted, among)}
     if study.glue is not None:
-        methods[GLUE_ALONE] = [_glue_alone(study.glue, wanted, audience) for audience in among]
+        methods[GLUE_ALONE] = _glue_alone(study.glue, wanted, among)
     if without_glue is not None:
         methods[NO_GLUE] = _modelled(without_glue, wanted, among)
     methods[MATCHING] = _matched(study, wanted, among)
@@ -97,16 +97,17 @@ def _modelled(fit: Fit, target: Pick, audiences: list[Pick]) -> list[_Line]:
     return list(map(_Line, found["estimate"], *ends, ranges, found["base"]))
 
 
-def _glue_alone(glue: Rows, target: Pick, audience: Pick) -> _Line:
-    (question, answer), (other, member) = target, audience
-    inside = np.flatnonzero(glue.answered(question) & (glue.answers[:, other] == member))
-    if not len(inside):
-        return _Line(**_NO_FIGURES, range="none", base=0)
-    weights = glue.weights[inside]
-    share = weights @ (glue.answers[inside, question] == answer) / weights.sum()
-    pull = 1.96**2 / effective_size(weights)
+def _glue_alone(glue: Rows, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    (question, answer), (others, members) = target, np.transpose(audiences)
+    answers, weights = counted_answers(glue), glue.weights[glue.weights > 0]
+    inside = (answers[others] == members[:, np.newaxis]) & (answers[question] >= 0)
+    tallied = [weights, weights * (answers[question] == answer), weights**2, np.ones(len(weights))]
+    total, hits, squares, people = np.vecdot(inside, np.array(tallied)[:, np.newaxis])
+    total[people == 0] = np.nan
+    share, pull = hits / total, 1.96**2 * squares / total**2
     middle, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return _Line(share, max(0.0, middle - half), min(1.0, middle + half), "interval", len(inside))
+    ranges = np.where(people > 0, "interval", "none").tolist()
+    return list(map(_Line, share, (middle - half).clip(0, 1), (middle + half).clip(0, 1), ranges, people.astype(int)))
 
 
 def _matched(study: Study, target: Pick, audiences: list[Pick]) -> list[_Line]:

@@ -42,4 +42,5 @@ def slow_view(
 def _waiting(job: Job) -> None:
     if not job.active:
         st.rerun()
-    st.info(f"{job.label}…", icon="spinner")
+    # About a chart's height, so that the page does not jump and lose its place.
+    st.container(key="slow_view", height=360, border=False).info(f"{job.label}…", icon="spinner")

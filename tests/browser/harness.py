@@ -72,6 +72,7 @@ class Visitor:
         self.page.wait_for_timeout(250)
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         expect(self.page.locator('[data-stale="true"]')).to_have_count(0)
+        expect(self.page.locator(".st-key-slow_view")).to_have_count(0, timeout=FIT_TIMEOUT_MS)
 
     def visit(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")

@@ -19,7 +19,7 @@ from fusion_core.analysis.audiences import (
     widest_gap,
 )
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
+from fusion_core.analysis.reach import best_set, ranked, reach_curve
 from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, every_answer, featured_answer
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.audiences import answer_bars, chance_text, comparison_bars, key_to_marks, reach_bars
@@ -107,9 +107,8 @@ class _Panels:
             by = choose("Rank", orders, view, "rank by", label_visibility="collapsed")
         with menu:
             channels = self._channels()
-        table = self.derive(
-            "channels", [channels, by], lambda: rank_channels(self.fit, self.audience, channels, by, self.population)
-        )
+        measure = partial(audience_profile, self.fit, self.audience, channels, self.population)
+        table = ranked(self.derive("channels", channels, measure), by)
         top = table.iloc[0]
         sentence = f"“{top['label']}” comes first: it reaches {_figure(top)}{_people(top)}, index {top['index']:.0f}."
         headline.markdown(as_markdown(sentence) if top["identified"] else "This ranking rests on an assumption.")

@@ -3,7 +3,6 @@
 from functools import partial
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
@@ -22,7 +21,7 @@ from fusion_core.ui.widgets import chart, csv_button, heading, lead
 from fusion_core.ui.workspace import Workspace
 
 
-def _margins(table: pd.DataFrame, figure: go.Figure) -> None:
+def _margins(table: pd.DataFrame) -> None:
     if not table["agrees"].all():
         st.warning(
             "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
@@ -30,8 +29,11 @@ def _margins(table: pd.DataFrame, figure: go.Figure) -> None:
             + (" A belief about a known share also moves it, as intended." if "beliefs" in table else ""),
             icon=":material/warning:",
         )
-    with st.expander("Fused shares beside each survey's own", expanded=not table["agrees"].all()):
-        chart(figure, "margins")
+    details = st.expander("Fused shares beside each survey's own", not table["agrees"].all(), on_change="rerun")
+    if not details.open:
+        return
+    with details:
+        chart(margins_plot(table), "margins")
         st.caption(
             "The surveys' shares use their weights, and the lines are 95% intervals. A long list is cut to the "
             "widest gaps. Matching shares are needed, but cannot show that the links between the surveys are right."
@@ -103,7 +105,7 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
     table = fusion.margins
     lead(describe_margins(table))
-    _margins(table, workspace.derive("margins chart", fusion, partial(margins_plot, table)))
+    _margins(table)
     for section in (_hold_out, _alternatives):
         with guarded():
             section(workspace, fusion)
