@@ -6,7 +6,7 @@ import pandas as pd
 SHARED = 4
 
 
-def simulated_files(rows: int, questions: int, label_length: int = 0) -> list[pd.DataFrame]:
+def simulated_files(rows: int, questions: int) -> list[pd.DataFrame]:
     """D1 and D2 with 45% of the rows each, and glue with 10% that asks everything."""
     rng = np.random.default_rng(0)
     tastes = rng.standard_normal((rows, 3), np.float32)
@@ -15,7 +15,7 @@ def simulated_files(rows: int, questions: int, label_length: int = 0) -> list[pd
         score = tastes @ rng.normal(0, 0.6, 3).astype(np.float32) + rng.standard_normal(rows, np.float32)
         labels = ["No", "Yes"] if question % 2 else ["Never", "Sometimes", "Often"]
         codes = np.searchsorted(np.sort(rng.normal(0, 0.7, len(labels) - 1)), score).astype(np.int8)
-        columns[f"Question {question} ".ljust(label_length, "x").strip()] = pd.Categorical.from_codes(codes, labels)
+        columns[f"Question {question}"] = pd.Categorical.from_codes(codes, labels)
     people, split, first = pd.DataFrame(columns), (questions + SHARED) // 2, rows * 45 // 100
     d2 = people.iloc[first : 2 * first, [*range(SHARED), *range(split, questions)]]
     return [people.iloc[:first, :split], d2, people.iloc[2 * first :]]

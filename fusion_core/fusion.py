@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import starmap
 from typing import IO
 
 import numpy as np
@@ -16,6 +17,7 @@ from fusion_core.chains import chain_tasks
 from fusion_core.errors import InputError, whole_number
 from fusion_core.estimates import Estimates
 from fusion_core.glue.check import check_glue
+from fusion_core.grid import Grid
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, part_of, run_tasks
 from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings
@@ -98,7 +100,9 @@ class Fit:
         The table is long: `target`, `target_answer`, `audience`, `audience_answer`, `segment`, then the figures of
         `probability`.
         """
-        return self.estimates.grid(targets, audiences, by)
+        wanted, among = (list(starmap(self.study.pick, answers.items())) for answers in (targets, audiences))
+        grid = Grid(self.estimates, wanted, among, by)
+        return pd.DataFrame(grid.columns(grid.figures(), np.indices(grid.shape)))
 
     def completed(self, count: int = 50) -> list[pd.DataFrame]:
         """Make completed files: D1's rows, then D2's, with every modelled answer filled in.
@@ -126,7 +130,7 @@ class Fit:
             raise InputError(f"This fit has {draws} draws, too few for {count} files. Ask for fewer, or draw more.")
         return (self._complete(draws - 1 - number * draws // count) for number in range(count))
 
-    # The writers stand below this module, and are imported only when they are called.
+    # The writers stand on this module, and are imported only when they are called.
     def save(self, destination: str | os.PathLike[str] | IO[bytes]) -> None:
         """Write a project file, which `load` and the dashboard open. A path is replaced whole or not at all."""
         from fusion_core.output.project.file import save_fit

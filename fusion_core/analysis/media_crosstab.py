@@ -11,8 +11,8 @@ from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import BOUNDS, INTERVAL, THIN_BASE, with_beliefs
 from fusion_core.coded import Pick
 from fusion_core.errors import InputError
-from fusion_core.estimates import text_column
 from fusion_core.fusion import Fit
+from fusion_core.grid import Grid, text_column
 from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
 
@@ -99,8 +99,8 @@ def _figures(fit: Fit, wanted: list[Pick], among: list[Pick]) -> dict[str, np.nd
     parts = [_summaries(fit, wanted[start : start + at_once], among) for start in range(0, len(wanted), at_once)]
     figures = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     rows, columns = (np.array([question for question, _ in picks]) for picks in (wanted, among))
-    unlinked = fit.estimates.unlinked[np.ix_(rows, columns)]
-    bounds = fit.estimates.grid_bounds(wanted, among, [], unlinked.T)[:, 0]
+    grid = Grid(fit.estimates, wanted, among)
+    unlinked, bounds = grid.unlinked.T, grid.bounds()[:, 0]
     for end, bound in zip(("lower", "upper"), bounds, strict=True):
         figures[end][:, 1:][unlinked] = bound.T[unlinked]
     # A question against itself differs by definition, and a question with one answer only by rounding.

@@ -14,8 +14,8 @@ from fusion_core.analysis.rows import rows_of
 from fusion_core.caching import once_each
 from fusion_core.coded import Coded, Pick
 from fusion_core.errors import InputError
-from fusion_core.estimates import text_column
 from fusion_core.fusion import Fit
+from fusion_core.grid import Grid, text_column
 from fusion_core.study import Study
 
 Answer = tuple[str, str]
@@ -116,11 +116,12 @@ def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], b
         raise InputError("The table has no rows or no columns. Choose at least one answer for each.")
     study = fit.study
     wanted, among = (list(dict.fromkeys(starmap(study.pick, answers))) for answers in (targets, audiences))
-    found = fit.estimates.grid_figures(wanted, among, by)
+    grid = Grid(fit.estimates, wanted, among, by)
+    found = grid.figures()
     for end in ("lower", "upper"):
         found[end] = np.where(found["identified"], found[end], found[f"bound_{end}"])
-    _, audience_at, target_at = order = np.indices(found["estimate"].shape).swapaxes(2, 3).reshape(3, -1)
-    columns = fit.estimates.grid_columns(found, wanted, among, by, order)
+    _, audience_at, target_at = order = np.indices(grid.shape).swapaxes(2, 3).reshape(3, -1)
+    columns = grid.columns(found, order)
     listed = list(columns.items())
     ranges = text_column([BOUNDS, INTERVAL], columns["identified"].astype(int))
     listed.insert(list(columns).index("upper") + 1, ("range", ranges))

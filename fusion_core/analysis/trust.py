@@ -14,6 +14,7 @@ from fusion_core.bases import counted_answers, head_count
 from fusion_core.coded import Pick, Rows
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
+from fusion_core.grid import Grid
 from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
 
@@ -91,7 +92,7 @@ def alternatives(
 
 
 def _modelled(fit: Fit, target: Pick, audiences: list[Pick]) -> list[_Line]:
-    found = {name: values.ravel() for name, values in fit.estimates.grid_figures([target], audiences, None).items()}
+    found = {name: values.ravel() for name, values in Grid(fit.estimates, [target], audiences).figures().items()}
     ends = (np.where(found["identified"], found[end], found[f"bound_{end}"]) for end in ("lower", "upper"))
     ranges = np.where(found["identified"], "interval", "bounds").tolist()
     return list(map(_Line, found["estimate"], *ends, ranges, found["base"]))

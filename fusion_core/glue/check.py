@@ -1,7 +1,9 @@
 """Does the glue describe the same people as the surveys, or at least one of their conditionals?"""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,18 +77,14 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
     coded, seed = study.coded, whole_number("seed", seed, 0)
     if coded.glue is None:
         raise InputError("This study has no glue to check. Add a glue file, or fuse without one.")
-    tasks = [
+    tasks: list[Callable[[Progress], Any]] = [
         partial(_check_direction, coded, coded.glue, direction, np.random.default_rng([seed, stream]))
         for stream, direction in enumerate(("d1_given_d2", "d2_given_d1"))
     ]
-    forward, backward = run_tasks(tasks, progress)
-    asked = coded.asked_by_glue(range(len(coded.levels)))
-    own = {q: (shares(coded.glue.totals(q, coded.levels[q])), coded.glue.size(q)) for q in asked}
-    direct = _compare(coded, own)
+    forward, backward, (direct, raked_size) = run_tasks([*tasks, partial(_check_shares, coded, coded.glue)], progress)
     table = _table(study, direct, forward | backward)
     holds = [not any(gaps.too_wide.any() for gaps in side.values()) for side in (forward, backward)]
     representative = not table["differs"].any()
-    raked_size = float(raked(coded, coded.glue).weights.sum())
     return GlueCheck(holds[0], holds[1], representative, table, raked_size, _verdict(study, holds, representative))
 
 
@@ -123,6 +121,13 @@ def _compare(coded: Coded, found: dict[int, tuple[np.ndarray, float]]) -> dict[i
         survey, survey_size = coded.survey_shares(question), coded.d1.size(question) + coded.d2.size(question)
         gaps[question] = Gaps(glue_shares, survey, allowed_gap(glue_shares, glue_size, survey, survey_size, tests))
     return gaps
+
+
+def _check_shares(coded: Coded, glue: Rows, _: Progress) -> tuple[dict[int, Gaps], float]:
+    """The glue's own shares beside the surveys', and its effective size once raked to them."""
+    asked = coded.asked_by_glue(range(len(coded.levels)))
+    own = {question: (shares(glue.totals(question, coded.levels[question])), glue.size(question)) for question in asked}
+    return _compare(coded, own), float(raked(coded, glue).weights.sum())
 
 
 def _check_direction(

@@ -110,7 +110,7 @@ class Job:
 
 
 class JobQueue:
-    """Runs jobs one at a time: each already uses every core, and the pages must stay responsive.
+    """Runs jobs one at a time: a fit already uses every core, and the pages must stay responsive.
 
     Owners take turns, so that one visitor's ten scenarios do not hold up another's first fit.
     """

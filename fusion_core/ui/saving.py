@@ -18,9 +18,10 @@ from fusion_core.surveys.labels import encode, natural_order, spelling_key
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui.choices import Choices
 from fusion_core.ui.fusion_run import MAIN, Fusion, latest_fusion
+from fusion_core.ui.inputs import SLOTS
 from fusion_core.ui.role_choices import UNUSED
 from fusion_core.ui.scenario_runs import finished, shown_result
-from fusion_core.ui.workspace import SLOTS, Result, Workspace
+from fusion_core.ui.workspace import Result, Workspace
 
 WITHOUT_GLUE = "without glue"
 _AS_IT_STANDS = {"keep_missing_codes": True, "split_ticks": False, "count_column": ""}

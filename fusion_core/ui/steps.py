@@ -6,8 +6,9 @@ from typing import Literal
 
 from fusion_core import InputError, Study
 from fusion_core.ui.fusion_run import MAIN, is_fusing
+from fusion_core.ui.inputs import SLOTS
 from fusion_core.ui.scenario_runs import finished, is_running, scenarios, shown_result
-from fusion_core.ui.workspace import SLOTS, Workspace
+from fusion_core.ui.workspace import Workspace
 
 Status = Literal["to do", "done", "needs a fix", "running", "out of date"]
 

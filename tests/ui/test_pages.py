@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
 from fusion_core.ui.fusion_run import MAIN, latest_fusion, start_fusion
 from fusion_core.ui.session import TOKEN_KEY
-from fusion_core.ui.workspace import Upload
 
 
 @pytest.fixture

@@ -7,8 +7,9 @@ import threading
 import pytest
 
 from fusion_core import InputError
+from fusion_core.surveys.upload import Upload
+from fusion_core.ui.choices import Choices
 from fusion_core.ui.registry import IDLE_SECONDS, Registry
-from fusion_core.ui.workspace import Choices, Upload
 
 
 @pytest.mark.parametrize("message", ["is empty", "same file"])

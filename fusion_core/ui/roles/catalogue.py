@@ -6,8 +6,9 @@ import pandas as pd
 
 from fusion_core.lining_up import ASKED_IN
 from fusion_core.surveys.labels import spelling_key
+from fusion_core.ui.inputs import SLOTS
 from fusion_core.ui.role_choices import UNUSED
-from fusion_core.ui.workspace import SLOTS, Workspace
+from fusion_core.ui.workspace import Workspace
 
 SHORT_NAMES = {"d1": "D1", "d2": "D2", "glue": "glue"}
 

@@ -5,7 +5,8 @@ import streamlit as st
 from fusion_core import InputError
 from fusion_core.analysis.overview import weighted_size
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.workspace import SLOTS, Workspace
+from fusion_core.ui.inputs import SLOTS
+from fusion_core.ui.workspace import Workspace
 
 
 def pending(workspace: Workspace) -> None:
