@@ -16,6 +16,7 @@ from fusion_core.analysis.tables import Answer, label_of, opening_answers, with_
 from fusion_core.caching import once_each
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
+from fusion_core.model.running import Progress, part_of
 from fusion_core.study import Study
 
 FILES = 50
@@ -74,19 +75,24 @@ def _kept_files(_: Fit) -> dict[int, np.ndarray]:
     return {}
 
 
-def _files(fit: Fit, count: int) -> Iterator[np.ndarray]:
+def _files(fit: Fit, count: int, progress: Progress) -> Iterator[np.ndarray]:
     """The completed files in batches of [questions, files, rows]. If they are small, one batch, kept for next time."""
-    study, kept, files = fit.study, _kept_files(fit), fit.iter_completed_codes(count)
-    if count * len(study.questions) * (len(study.d1) + len(study.d2)) > _MOST_KEPT:
-        yield from (codes.T[:, np.newaxis] for codes in files)
+    shape, kept = (len(fit.study.questions), count, len(fit.study.d1) + len(fit.study.d2)), _kept_files(fit)
+    if (batch := kept.get(count)) is not None:
+        yield batch
         return
-    if (batch := kept.get(count)) is None:
-        batch = np.empty((len(study.questions), count, len(study.d1) + len(study.d2)), np.int8)
-        for number, codes in enumerate(files):
+    files = fit.iter_completed_codes(count)
+    batch = np.empty(shape, np.int8) if prod(shape) <= _MOST_KEPT else None
+    for number, codes in enumerate(files):
+        progress(number / count)
+        if batch is None:
+            yield codes.T[:, np.newaxis]
+        else:
             batch[:, number] = codes.T
+    if batch is not None:
         kept.clear()
         kept[count] = batch
-    yield batch
+        yield batch
 
 
 def regress(
@@ -97,6 +103,7 @@ def regress(
     *,
     references: Mapping[str, str] | None = None,
     imputations: int | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Regress one answer on questions of either survey, over the files of `Fit.completed`.
 
@@ -108,6 +115,8 @@ def regress(
         The answer that a question's others are compared with.
     imputations
         How many completed files to pool: by default 50, or as many as the fit has draws.
+    progress
+        Called with the fraction done. Raise from it to cancel.
 
     Returns
     -------
@@ -125,7 +134,8 @@ def regress(
     if fit.settings.method == "paper":  # its files are filled in without weights
         weights = (weights > 0).astype(float)
     count = min(FILES, len(fit.posterior.class_shares)) if imputations is None else imputations
-    batches = [fit_files(model, files, weights, fit.posterior.levels) for files in _files(fit, count)]
+    files = _files(fit, count, part_of(progress, 0, 1))
+    batches = [fit_files(model, batch, weights, fit.posterior.levels) for batch in files]
     pooled = pool(*np.concatenate(batches, axis=1))
     figures = {name: column.to_numpy() for name, column in pooled.items()}
     with np.errstate(over="ignore"):
@@ -139,10 +149,17 @@ def regress(
 
 
 def compare_regressions(
-    fits: Mapping[str, Fit], outcome: Answer, predictors: Sequence[str], interactions: Sequence[Sequence[str]] = ()
+    fits: Mapping[str, Fit],
+    outcome: Answer,
+    predictors: Sequence[str],
+    interactions: Sequence[Sequence[str]] = (),
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """`regress` under each named fit, stacked, with a ``fit`` column."""
-    tables = [regress(fit, outcome, predictors, interactions).assign(fit=name) for name, fit in fits.items()]
+    tables = []
+    for done, (name, fit) in enumerate(fits.items()):
+        part = part_of(progress, done / len(fits), (done + 1) / len(fits))
+        tables.append(regress(fit, outcome, predictors, interactions, progress=part).assign(fit=name))
     return pd.concat(tables, ignore_index=True)
 
 

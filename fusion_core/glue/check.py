@@ -81,7 +81,8 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
         partial(_check_direction, coded, coded.glue, direction, np.random.default_rng([seed, stream]))
         for stream, direction in enumerate(("d1_given_d2", "d2_given_d1"))
     ]
-    forward, backward, (direct, raked_size) = run_tasks([*tasks, partial(_check_shares, coded, coded.glue)], progress)
+    tasks.append(partial(_check_shares, coded, coded.glue))
+    forward, backward, (direct, raked_size) = run_tasks(tasks, progress)
     table = _table(study, direct, forward | backward)
     holds = [not any(gaps.too_wide.any() for gaps in side.values()) for side in (forward, backward)]
     representative = not table["differs"].any()

@@ -1,4 +1,4 @@
-"""Background jobs, on queues that the whole server shares. Nothing here touches Streamlit."""
+"""Background jobs, and one queue for the whole server. Nothing here touches Streamlit."""
 
 import logging
 import threading
@@ -143,5 +143,3 @@ class JobQueue:
 
 
 QUEUE = JobQueue()
-VIEW_QUEUE = JobQueue()
-"""For what a page is waiting to show, which must not wait behind a fit."""

@@ -7,10 +7,11 @@ from streamlit.testing.v1 import AppTest
 
 from fusion_core.analysis.audience_rules import all_of, answer, none_of
 from fusion_core.analysis.audiences import audience_size
+from fusion_core.analysis.reach import best_set
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
 from fusion_core.ui.fusion_run import latest_fusion
-from fusion_core.ui.jobs import VIEW_QUEUE, Job
+from fusion_core.ui.results import audiences
 from fusion_core.ui.session import TOKEN_KEY
 from tests import planted
 from tests.ui.test_pages import fused, said
@@ -90,17 +91,23 @@ def test_without_glue_nothing_is_claimed(results, workspace):
         assert "No glue links these questions" in said(results("Audience builder", panel).caption)
 
 
-def test_a_slow_view_leaves_the_page_answering_and_never_shows_an_earlier_choice(results, workspace):
-    app, release = results("Regression"), threading.Event()
-    VIEW_QUEUE.submit(Job("Another visitor's view", lambda _: release.wait(60)))
-    workspace.choices.view["set of"] = 2
+def test_a_slow_view_leaves_the_page_answering_and_never_shows_an_earlier_choice(results, workspace, monkeypatch):
+    app, release = results("Heatmap"), threading.Event()
+
+    def held_up(fit, audience, channels, k, population):
+        release.wait(60 if k == 2 else 0)
+        return best_set(fit, audience, channels, k, population)
+
+    monkeypatch.setattr(audiences, "best_set", held_up)
+    workspace.choices.view |= {"set of": 2, "channels": [["library", "Yes"], ["online", "Yes"], ["age", "55+"]]}
     app.session_state["results"], app.session_state["audience view"] = "Audience builder", "Combined reach"
-    try:
-        assert "Searching for the best set" in said(app.run().info)
-        assert not app.get("plotly_chart")
-        workspace.choices.view["set of"] = 1
-    finally:
-        release.set()
+    assert "Searching for the best set" in said(app.run().info)
+    assert not app.get("plotly_chart")
+    (overtaken,) = workspace.views.values()
+    workspace.choices.view["set of"] = 1
+    results("Audience builder", "Combined reach")
+    release.set()
+    assert overtaken.wait(60)
     assert "reach of 1 channel is" in said(results("Audience builder", "Combined reach").markdown)
 
 

@@ -137,7 +137,7 @@ class _Panels:
                 label_visibility="collapsed",
             )
         inputs, label = self._key([channels, k]), "Searching for the best set" if k else "Combining the channels"
-        if (found := slow_view(self.workspace, label, inputs, partial(self._curve, channels, k))) is None:
+        if (found := slow_view(self.workspace, label, inputs, lambda _: self._curve(channels, k))) is None:
             return
         curve, how = found
         total = curve.iloc[-1]

@@ -15,6 +15,7 @@ from fusion_core.fusion import Fit
 from fusion_core.output.charts.regression import forest_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fusion_run import Fusion
+from fusion_core.ui.jobs import Progress
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
@@ -45,8 +46,8 @@ def _choose(workspace: Workspace, fit: Fit) -> _Choice:
     return outcome, predictors, interactions
 
 
-def _fitted(fusion: Fusion, choice: _Choice) -> tuple[pd.DataFrame, go.Figure]:
-    table = compare_regressions(fusion.fits, *choice)
+def _fitted(fusion: Fusion, choice: _Choice, progress: Progress) -> tuple[pd.DataFrame, go.Figure]:
+    table = compare_regressions(fusion.fits, *choice, progress=progress)
     return table, forest_plot(table)
 
 
