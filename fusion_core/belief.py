@@ -1,12 +1,13 @@
 """What an analyst supposes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 
 from fusion_core.errors import InputError
 
 MOST_RESPONDENTS = 1_000_000
+MOST_BELIEF_CELLS = 20_000  # in a table over the questions of one belief, or of several
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Belief:
             f"{round(100 * self.probability, 1):g}% of {audience} have {_answers(self.target)} "
             f"(worth {self.respondents:,.0f} interviews)"
         )
+
+
+def other_beliefs(beliefs: Iterable[Belief], belief: Belief) -> list[Belief]:
+    """Those of the beliefs that speak of another answer or audience than this one does."""
+    return [other for other in beliefs if (other.target, other.given) != (belief.target, belief.given)]
 
 
 def _answers(answers: Mapping[str, str]) -> str:

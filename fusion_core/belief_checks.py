@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from fusion_core.belief import MOST_BELIEF_CELLS
 from fusion_core.coded import Coded, CodedBelief
 from fusion_core.strata import Strata, strata_of
 
 _SLACK = 0.02  # how far a belief may have to give before it counts as contradicted
-_MOST_CELLS = 20_000
 
 
 def allowed_range(coded: Coded, target: dict[int, int], given: dict[int, int]) -> tuple[float, float]:
@@ -41,7 +41,7 @@ def _can_hold(coded: Coded, beliefs: Sequence[CodedBelief]) -> bool:
     """Look for a joint table that has the surveys' margins and the believed shares, by linear programming."""
     questions = sorted({question for belief in beliefs for question in belief.questions})
     shape = [coded.levels[question] for question in questions]
-    if prod(shape) > _MOST_CELLS:
+    if prod(shape) > MOST_BELIEF_CELLS:
         return True
     cells = np.indices(shape).reshape(len(shape), -1).T
     limits = []

@@ -12,8 +12,8 @@ from pathlib import Path
 from fusion_core.errors import InputError, whole_number
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
+from fusion_core.surveys.recipe import FILE_NAMES
 from fusion_core.ui.batch import run_project
-from fusion_core.weights import SLOTS
 
 _LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"]
 _EVERY_INTERFACE = {"0.0.0.0", "::"}
@@ -62,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.add_argument("project", type=Path, metavar="PROJECT", help="a .gluefuse file")
     run.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="where the exports go")
-    for slot in SLOTS:
+    for slot in FILE_NAMES:
         run.add_argument(f"--{slot}", type=Path, metavar="FILE", help=f"a new file in place of the project's {slot}")
     run.add_argument("--imputations", type=int, default=1, metavar="N", help="completed files to stack (default: 1)")
     run.add_argument("--scheduler", metavar="ADDRESS", default=argparse.SUPPRESS, help="as for the dashboard")
@@ -84,7 +84,7 @@ def _address(text: str) -> str:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    new_files = {slot: path for slot in SLOTS if (path := getattr(arguments, slot))}
+    new_files = {slot: path for slot in FILE_NAMES if (path := getattr(arguments, slot))}
     imputations = whole_number("--imputations", arguments.imputations, 1)
     print(*run_project(arguments.project, arguments.out, new_files, imputations), sep="\n")
 

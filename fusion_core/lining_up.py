@@ -37,6 +37,11 @@ def refuse_repeats(surveys: Iterable[Survey]) -> None:
             )
 
 
+def refuse_two_roles(names: Sequence[str]) -> None:
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"More than one role was given to {listed(repeated)}. Give each column one role.")
+
+
 def settle_roles(
     surveys: dict[str, Survey], chosen: dict[str, Sequence[str] | None], weights: Iterable[str]
 ) -> dict[str, list[str]]:
@@ -46,8 +51,7 @@ def settle_roles(
         if names is not None
     }
     taken = [*(name for names in given.values() for name in names), *set(weights)]
-    if repeated := sorted({name for name in taken if taken.count(name) > 1}):
-        raise InputError(f"More than one role was given to {listed(repeated)}. Give each column one role.")
+    refuse_two_roles(taken)
     proposed = None if len(given) == len(chosen) else propose_roles(surveys["d1"], surveys["d2"], skip=taken)
     roles = {role: given[role] if role in given else getattr(proposed, role) for role in chosen}
     d1, d2 = surveys["d1"].name, surveys["d2"].name

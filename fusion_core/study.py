@@ -10,7 +10,7 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from fusion_core.belief import Belief
+from fusion_core.belief import MOST_BELIEF_CELLS, Belief
 from fusion_core.belief_checks import allowed_range, contradictions
 from fusion_core.coded import Coded, CodedBelief, Pick, Rows, shares
 from fusion_core.coding import Question
@@ -18,11 +18,9 @@ from fusion_core.errors import InputError, listed
 from fusion_core.lining_up import ASKED_IN, as_survey, code_answers, refuse_repeats, settle_roles
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.counts import as_respondents
+from fusion_core.surveys.recipe import FILE_NAMES
 from fusion_core.surveys.survey import Survey
 from fusion_core.weights import WeightChoice, read_weights, to_effective_size, weight_columns
-
-_MOST_BELIEF_CELLS = 20_000
-_DEFAULT_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +72,7 @@ class Study:
         beliefs: Iterable[Belief] | None = None,
     ) -> None:
         files = {"d1": d1, "d2": d2} | ({} if glue is None else {"glue": glue})
-        surveys = {slot: as_survey(file, _DEFAULT_NAMES[slot]) for slot, file in files.items()}
+        surveys = {slot: as_survey(file, FILE_NAMES[slot]) for slot, file in files.items()}
         refuse_repeats(surveys.values())
         if glue is not None:
             surveys["glue"] = as_respondents(surveys["glue"])
@@ -150,6 +148,10 @@ class Study:
         position = self.position(name)
         return position, self.questions[position].code(answer)
 
+    def picks(self, answers: Mapping[str, str]) -> dict[int, int]:
+        """Question -> answer, in codes."""
+        return dict(starmap(self.pick, answers.items()))
+
     def shares(self, name: str, sample: Sample | None = None) -> np.ndarray:
         """A question's weighted answer shares in one file (NaN if it never asked), or in the two surveys."""
         position = self.position(name)
@@ -168,6 +170,11 @@ class Study:
             return np.zeros((len(self.questions),) * 2, np.int64)
         answered = (self.glue.answers[self.glue.weights > 0] >= 0).astype(np.float32)
         return (answered.T @ answered).astype(np.int64)
+
+    @property
+    def glue_links(self) -> np.ndarray:
+        """The `glue_pairs` that cross the surveys, as [only_d1, only_d2]."""
+        return self.glue_pairs[np.ix_(self.coded.only_d1, self.coded.only_d2)]
 
     def belief_range(self, target: Mapping[str, str], given: Mapping[str, str]) -> tuple[float, float]:
         """The lowest and highest P(target | given) that the two surveys allow."""
@@ -201,10 +208,10 @@ class Study:
         self.notes += self.belief_notes
 
     def _codes(self, target: Mapping[str, str], given: Mapping[str, str]) -> tuple[dict[int, int], dict[int, int]]:
-        wanted, among = (dict(starmap(self.pick, answers.items())) for answers in (target, given))
+        wanted, among = self.picks(target), self.picks(given)
         if wanted.keys() & among.keys():
             raise InputError("A belief has the same question in its target and its audience. Use each question once.")
-        if prod(len(self.questions[position].levels) for position in wanted | among) > _MOST_BELIEF_CELLS:
+        if prod(len(self.questions[position].levels) for position in wanted | among) > MOST_BELIEF_CELLS:
             raise InputError("A belief names too many questions for the surveys to speak of. Use fewer.")
         return wanted, among
 
@@ -216,7 +223,7 @@ class Study:
                         raise InputError(f"Nobody in {sample.name} answered '{name}'. Leave that question unused.")
 
     def _refuse_glue_without_pair(self) -> None:
-        if self.glue is not None and not self.glue_pairs[np.ix_(self.coded.only_d1, self.coded.only_d2)].any():
+        if self.glue is not None and not self.glue_links.any():
             raise InputError(
                 f"Nobody in {self.glue.name} answered both a question of {self.d1.name} ({listed(self.only_d1, 3)}) "
                 f"and a question of {self.d2.name} ({listed(self.only_d2, 3)}), so it cannot link them. "

@@ -1,6 +1,6 @@
 """Survey weights, from a column of a file to checked numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,9 @@ import pandas as pd
 from fusion_core.coded import effective_size
 from fusion_core.errors import InputError, listed
 from fusion_core.roles import Columns
+from fusion_core.surveys.recipe import FILE_NAMES
 from fusion_core.surveys.survey import Survey
 
-SLOTS = ("d1", "d2", "glue")
 WeightChoice = str | Sequence[str | None] | Mapping[str, str | None] | None
 
 
@@ -23,16 +23,21 @@ def weight_columns(surveys: Mapping[str, Survey], weight: WeightChoice) -> dict[
         if not found:
             raise InputError(f"No file has the weight column '{weight}'. Check its name, or leave the weight out.")
         return found
-    named = dict(weight) if isinstance(weight, Mapping) else dict(zip(SLOTS, weight, strict=False))
-    if len(weight) > len(SLOTS) or set(named) - set(SLOTS):
-        raise InputError("Give the weight as one column name, or as one name each for d1, d2 and glue.")
-    columns = {}
+    named, columns = _by_slot(weight), {}
     for slot, survey in surveys.items():
         if (name := named.get(slot)) is not None:
             if (column := Columns(survey).find(name)) is None:
                 raise InputError(f"{survey.name} has no weight column '{name}'. Choose one of its columns, or none.")
             columns[slot] = column
     return columns
+
+
+def _by_slot(weight: Sequence[str | None] | Mapping[str, str | None]) -> Mapping[str, str | None]:
+    if isinstance(weight, Mapping) and weight.keys() <= FILE_NAMES.keys():
+        return weight
+    if isinstance(weight, Collection) and not isinstance(weight, Mapping) and len(weight) <= len(FILE_NAMES):
+        return dict(zip(FILE_NAMES, weight, strict=False))
+    raise InputError("Give the weight as one column name, or as one name each for d1, d2 and glue.")
 
 
 def read_weights(survey: Survey, column: str) -> np.ndarray:

@@ -64,6 +64,9 @@ def test_a_zero_weight_leaves_a_respondent_out():
     [
         (D1.assign(w=0), {"weight": "w"}, "Every weight"),
         (D1, {"weight": "absent"}, "No file has"),
+        (D1, {"weight": True}, "one column name"),
+        (D1, {"weight": D1["w"]}, "one column name"),
+        (D1, {"weight": {"first": "w"}}, "one column name"),
         (D1.drop(columns="w"), {"weight": {"d1": "w"}}, "D1 has no weight column"),
         (D1, {"weight": "w", "shared": ["age", "w"]}, "More than one role"),
     ],

@@ -10,12 +10,12 @@ from math import prod
 
 import numpy as np
 
+from fusion_core.belief import MOST_BELIEF_CELLS
 from fusion_core.coded import Coded, CodedBelief
 from fusion_core.glue.records import whole_counts
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
 
-_MOST_CELLS = 20_000
 _MOST_RECORDS = 50_000_000  # keeps the counts of many beliefs within 32 bits
 _ROUNDS = 40
 _HUNCH = 50  # the number of interviews that counts for half
@@ -58,7 +58,7 @@ def _neighbourhood(coded: Coded, belief: CodedBelief) -> tuple[list[int], list[C
     for other in sorted(coded.beliefs, key=lambda other: -other.respondents):
         wider = list(dict.fromkeys([*questions, *other.questions]))
         related = other is not belief and set(other.questions) & set(belief.questions)
-        if related and prod(coded.levels[question] for question in wider) <= _MOST_CELLS:
+        if related and prod(coded.levels[question] for question in wider) <= MOST_BELIEF_CELLS:
             questions = wider
             neighbours.append(other)
     return questions, neighbours

@@ -13,12 +13,12 @@ from fusion_core.surveys.columns import unusable_reason
 from fusion_core.surveys.labels import encode, in_declared_order, spelling_key, tidy
 from fusion_core.surveys.survey import Survey
 
-_FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
+FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
 _MOST_DESCRIBED = 6
 
 
 def _where(slot: str | None, files: Mapping[str, str]) -> str:
-    return "in every file" if slot is None else f"in {files.get(slot, _FILE_NAMES.get(slot, slot))}"
+    return "in every file" if slot is None else f"in {files.get(slot, FILE_NAMES.get(slot, slot))}"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Rename:
     def columns(self) -> tuple[str, ...]:
         return (self.column,)
 
-    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
         return f"Rename '{self.column}' to '{self.to}' {_where(self.slot, files)}."
 
 
@@ -45,7 +45,7 @@ class Relabel:
     columns: tuple[str, ...]
     mapping: dict[str, str | None]
 
-    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
         merged: dict[str | None, list[str]] = {}
         for old, new in self.mapping.items():
             if old != new:
@@ -66,7 +66,7 @@ class Reorder:
     columns: tuple[str, ...]
     order: tuple[str, ...]
 
-    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
         return f"Order the answers to {listed(self.columns, 3)} {_where(self.slot, files)}: {listed(self.order, 8)}."
 
 
@@ -78,7 +78,7 @@ class Band:
     columns: tuple[str, ...]
     bands: tuple[str, ...]
 
-    def describe(self, files: Mapping[str, str] = _FILE_NAMES) -> str:
+    def describe(self, files: Mapping[str, str] = FILE_NAMES) -> str:
         return f"Band {listed(self.columns, 3)} {_where(self.slot, files)} as {listed(self.bands, 8)}."
 
 
