@@ -39,7 +39,7 @@ class Diagnosis:
 
 
 def diagnose(fit: Fit) -> Diagnosis:
-    names, values = monitored(fit)
+    names, values = _monitored(fit)
     settings, occupied = fit.settings, fit.posterior.occupied
     chi_square, freedom = _pair_misfit(fit)
     longer = {"burn_in": max(settings.burn_in * 3, DEFAULTS[settings.method].burn_in), "thin": settings.thin * 3}
@@ -70,7 +70,7 @@ def diagnose(fit: Fit) -> Diagnosis:
     )
 
 
-def monitored(fit: Fit) -> tuple[list[str], np.ndarray]:
+def _monitored(fit: Fit) -> tuple[list[str], np.ndarray]:
     """Names and draws [chains, draws, quantities] of the commonest answers' probabilities, over a spread of pairs."""
     study, posterior, coded = fit.study, fit.posterior, fit.study.coded
     pairs = list(product(coded.only_d1, coded.only_d2))

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import starmap
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -42,14 +44,11 @@ class _Cells:
 
 
 def _cells(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer]) -> _Cells:
-    targets, audiences = list(dict.fromkeys(targets)), list(dict.fromkeys(audiences))
-    if len(targets) * len(audiences) > _MOST_CELLS:
+    picks = [list(dict.fromkeys(starmap(fit.study.pick, answers))) for answers in (targets, audiences)]
+    if prod(map(len, picks)) > _MOST_CELLS:
         raise InputError(f"A comparison holds at most {_MOST_CELLS:,} cells. Choose fewer answers.")
-    table, study, posterior = crosstab(fit, targets, audiences), fit.study, fit.posterior
-    wanted, among = (
-        np.stack([posterior.chances(study.position(q))[:, study.question(q).code(a)] for q, a in answers], axis=1)
-        for answers in (targets, audiences)
-    )
+    table, posterior = crosstab(fit, targets, audiences), fit.posterior
+    wanted, among = map(fit.estimates.picked_chances, picks)
     odds = among * posterior.class_shares[:, np.newaxis].astype(float)
     draws = (wanted @ (odds / odds.sum(axis=2, keepdims=True)).transpose(0, 2, 1)).astype(np.float32)
     chains, length = posterior.occupied.shape

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.scoring import spread_draws
+from fusion_core.analysis.thin_glue import linking_rows
 from fusion_core.analysis.variants import refit, refit_without_glue, vary_glue
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit
@@ -16,7 +17,6 @@ from fusion_core.study import Study
 FOLDS = 3
 FEWEST_PEOPLE = 30
 _MOST_PEOPLE = 6000  # more would lengthen the run and barely narrow the interval
-_MOST_DRAWS = 200
 
 _VERDICTS = {
     "helps": "The glue improves predictions for people the model never saw.",
@@ -44,8 +44,7 @@ def hold_out(
     if glue is None or fit.settings.glue == "ignore":
         raise InputError("This fit used no glue, so there is nobody to hold out. Fuse with glue first.")
     whole_number("folds", folds, 2)
-    sides = study.coded.only_d1, study.coded.only_d2
-    linking = np.flatnonzero(np.all([np.any([glue.answered(q) for q in side], axis=0) for side in sides], axis=0))
+    linking = linking_rows(study.coded, glue)
     if len(linking) < max(FEWEST_PEOPLE, folds):
         raise InputError(
             f"Only {len(linking):,} people in {glue.name} answered questions of both surveys, and this test needs "
@@ -71,7 +70,7 @@ def _best_without_glue(fit: Fit, answers: np.ndarray, weights: np.ndarray) -> np
 def log_chances(fit: Fit, answers: np.ndarray, shared_only: bool = False) -> np.ndarray:
     """The log probability of each B given a row's A and B', and of each B' given its A and B; elsewhere NaN."""
     posterior, coded = fit.posterior, fit.study.coded
-    draws, chances = spread_draws(posterior, _MOST_DRAWS), np.zeros(answers.shape)
+    draws, chances = spread_draws(posterior), np.zeros(answers.shape)
     for side in (coded.only_d1, coded.only_d2):
         known = answers.copy()
         known[:, [*coded.only_d1, *coded.only_d2] if shared_only else side] = -1

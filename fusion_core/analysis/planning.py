@@ -100,6 +100,11 @@ def cheapest_for_width(designs: pd.DataFrame, width: float) -> pd.Series | None:
     return _first(designs[designs["width"] <= width].sort_values(["cost", "width"]))
 
 
+def smallest_for_width(designs: pd.DataFrame, width: float) -> pd.Series | None:
+    """Like `cheapest_for_width`, for the fewest respondents."""
+    return _first(designs[designs["width"] <= width].sort_values(["respondents", "width"]))
+
+
 def _first(rows: pd.DataFrame) -> pd.Series | None:
     return rows.iloc[0] if len(rows) else None
 
@@ -136,7 +141,7 @@ def mean_width(fit: Fit, tables: Sequence[Table]) -> float:
     study, posterior, widths = fit.study, fit.posterior, []
     for table in tables:
         given = [study.position(name) for name in (table.audience, table.segment) if name]
-        cells = np.indices([posterior.levels[question] for question in given]).reshape(len(given), -1).T
+        cells = fit.estimates.cells(given)
         sizes = posterior.mean_shares(given, cells)
         judged = cells[sizes >= min(SMALLEST_AUDIENCE, sizes.max())]
         chances = posterior.chances(study.position(table.target)).transpose(0, 2, 1)

@@ -102,7 +102,7 @@ def scenario_study(study: Study, scenario: Scenario, seed: int = 0) -> Study:
         shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(study.glue.weights > 0))
         rows = np.sort(shuffled[: scenario.respondents])
     varied = vary_glue(study, rows=rows, drop=scenario.leave_out)
-    if not varied.glue_pairs[np.ix_(study.coded.only_d1, study.coded.only_d2)].any():
+    if not varied.glue_links.any():
         raise InputError(
             f"In '{scenario.name}', nobody in the glue answers a question of each survey, so it links nothing. "
             "Keep more questions or respondents, or choose no glue."

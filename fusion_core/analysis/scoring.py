@@ -11,12 +11,12 @@ from fusion_core.analysis.matching import Matching, conditional
 from fusion_core.coded import Rows, cross_totals
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
+from fusion_core.lining_up import as_survey
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.summaries import summarise
 from fusion_core.roles import Columns
 from fusion_core.study import Study
 from fusion_core.surveys.labels import encode, spelling_key
-from fusion_core.surveys.survey import Survey
 from fusion_core.weights import read_weights
 
 SMALLEST_AUDIENCE = 0.02
@@ -37,7 +37,7 @@ class Population:
 
     @classmethod
     def of(cls, study: Study, people: pd.DataFrame, weight: str | None = None) -> "Population":
-        survey = Survey(people.rename(columns=str), "the population")
+        survey = as_survey(people, "the population")
         columns = Columns(survey)
 
         def find(name: str) -> str:
@@ -52,7 +52,7 @@ class Population:
             recode = [known.setdefault(spelling_key(label), len(known)) for label in labels]
             answers.append(np.array([*recode, -1], np.int32)[codes])
             levels.append(len(known))
-        weights = np.ones(len(people)) if weight is None else read_weights(survey, find(weight))
+        weights = np.ones(len(survey.data)) if weight is None else read_weights(survey, find(weight))
         return cls(Rows(np.array(answers).T, weights), tuple(levels))
 
     def joint(self, questions: Sequence[int]) -> np.ndarray:
@@ -174,7 +174,7 @@ def _cell_numbers(answers: np.ndarray) -> np.ndarray:
     return cell
 
 
-def _side_by_side(first: Rows, second: Rows, questions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+def _aligned_totals(first: Rows, second: Rows, questions: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The weight that each of two files has in the cells where either has any."""
     (cells, ours), (other_cells, theirs) = _cells(first, questions), _cells(second, questions)
     cell = _cell_numbers(np.concatenate([cells, other_cells]))
@@ -191,7 +191,7 @@ def posterior_hellinger(posterior: Posterior, population: Population, questions:
     modelled = (cells < [posterior.levels[question] for question in questions]).all(axis=1)
     cells, roots = cells[modelled], np.sqrt(totals / totals.sum())[modelled]
     overlaps = []
-    for draw in spread_draws(posterior, _MOST_DRAWS):
+    for draw in spread_draws(posterior):
         chances = np.tile(posterior.class_shares[draw].astype(float), (len(cells), 1))
         for question, answers in zip(questions, cells.T, strict=True):
             chances *= posterior.chances(question)[draw, answers]
@@ -199,15 +199,15 @@ def posterior_hellinger(posterior: Posterior, population: Population, questions:
     return _distance(np.array(overlaps))
 
 
-def spread_draws(posterior: Posterior, most: int) -> np.ndarray:
-    """At most this many draws, evenly spaced over all the chains."""
+def spread_draws(posterior: Posterior) -> np.ndarray:
+    """Enough draws for a score, evenly spaced over all the chains."""
     draws = len(posterior.class_shares)
-    return np.linspace(0, draws - 1, min(most, draws)).astype(int)
+    return np.linspace(0, draws - 1, min(_MOST_DRAWS, draws)).astype(int)
 
 
 def file_hellinger(file: Rows, population: Population, questions: Sequence[int]) -> float:
     """The distance between a completed file's table and the population's."""
-    ours, theirs = _side_by_side(file, population.rows, questions)
+    ours, theirs = _aligned_totals(file, population.rows, questions)
     return float(_distance(np.sqrt(ours / ours.sum() * theirs / theirs.sum()).sum()))
 
 
@@ -233,7 +233,7 @@ def count_misplaced(files: Iterable[np.ndarray], truth: np.ndarray, tables: Sequ
     for file in files:
         for table in tables:
             judged = (truth[:, list(table)] >= 0).all(axis=1).astype(float)
-            ours, theirs = _side_by_side(Rows(file, judged), Rows(truth, judged), table)
+            ours, theirs = _aligned_totals(Rows(file, judged), Rows(truth, judged), table)
             counts.append(np.abs(ours - theirs).sum() / 2)
     return float(np.mean(counts))
 

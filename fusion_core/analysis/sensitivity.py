@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fusion_core.belief import Belief
-from fusion_core.errors import InputError
+from fusion_core.belief import Belief, other_beliefs
+from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit, fuse
 from fusion_core.model.running import Progress, part_of
 from fusion_core.model.summaries import summarise
@@ -33,17 +33,11 @@ def preview(
 
 def share_draws(fit: Fit, target: Mapping[str, str], given: Mapping[str, str]) -> np.ndarray:
     """The posterior draws of P(target | given), each a mapping from question to answer."""
-    study = fit.study
-    wanted, among = (
-        (
-            [study.position(name) for name in answers],
-            np.array([[study.question(name).code(answer) for name, answer in answers.items()]], int),
-        )
-        for answers in (target, given)
-    )
-    if set(wanted[0]) & set(among[0]):
+    wanted, among = fit.study.picks(target), fit.study.picks(given)
+    if wanted.keys() & among.keys():
         raise InputError("A share's audience cannot be defined by its own question. Choose another audience.")
-    return (fit.posterior.membership(*among) * fit.posterior.likelihood(*wanted)).sum(axis=(1, 2))
+    membership = fit.posterior.membership(list(among), np.array([list(among.values())], int))
+    return (membership * fit.posterior.likelihood(list(wanted), np.array([list(wanted.values())], int))).sum((1, 2))
 
 
 @dataclass(frozen=True)
@@ -79,8 +73,9 @@ def sensitivity(
     executor: Executor | None = None,
 ) -> Sensitivity:
     """Preview the belief at each of several shares across the range that the surveys allow. Other beliefs stay."""
+    whole_number("points", points, 2)
     low, high = study.belief_range(belief.target, belief.given)
-    others = [other for other in study.beliefs if (other.target, other.given) != (belief.target, belief.given)]
+    others = other_beliefs(study.beliefs, belief)
     rows = []
     for step, share in enumerate(low + (high - low) * np.linspace(_EDGE, 1 - _EDGE, points)):
         supposed = study.supposing([*others, replace(belief, probability=share)])

@@ -16,6 +16,7 @@ from fusion_core.analysis.variants import refit_without_glue
 from fusion_core.coded import Rows
 from fusion_core.errors import InputError, listed, whole_number
 from fusion_core.fusion import fuse
+from fusion_core.lining_up import ASKED_IN, as_survey, refuse_two_roles
 from fusion_core.model.running import Progress, part_of
 from fusion_core.roles import Columns, propose_roles
 from fusion_core.study import Study
@@ -74,8 +75,7 @@ def usable_questions(survey: Survey) -> list[str]:
 def opening_roles(questions: Sequence[str]) -> dict[str, list[str]]:
     """Roles to start from: the first few questions shared, and the next few to each survey."""
     each = min(_OPENING_QUESTIONS, len(questions) // 3)
-    roles = "shared", "only_d1", "only_d2"
-    return {role: list(questions[number * each : (number + 1) * each]) for number, role in enumerate(roles)}
+    return {role: list(questions[number * each : (number + 1) * each]) for number, role in enumerate(ASKED_IN)}
 
 
 def largest_glue(survey: Survey) -> int:
@@ -99,14 +99,12 @@ def split_survey(
     seed: int = 0,
 ) -> Split:
     """Deal the respondents at random: `glue_size` keep every question, and half of the rest go to each survey."""
-    if isinstance(survey, pd.DataFrame):
-        survey = Survey(survey.rename(columns=str), "the survey")
+    survey = as_survey(survey, "the survey")
     if not (shared and only_d1 and only_d2):
         raise InputError("A role is empty. Choose at least one shared question, and one for each survey.")
     weights = [] if weight is None else [weight]
     names = [*shared, *only_d1, *only_d2, *weights]
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
-        raise InputError(f"More than one role was given to {listed(repeated)}. Give each column one role.")
+    refuse_two_roles(names)
     columns = Columns(survey)
     if absent := [name for name in names if columns.find(name) != name]:
         raise InputError(f"{survey.name} has no column {listed(absent)}. Choose from {listed(survey.data, 12)}.")

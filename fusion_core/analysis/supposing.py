@@ -6,7 +6,7 @@ import pandas as pd
 
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.sensitivity import Conclusion, Sensitivity, share_draws
-from fusion_core.belief import Belief
+from fusion_core.belief import Belief, other_beliefs
 from fusion_core.fusion import Fit
 from fusion_core.model.summaries import summarise
 from fusion_core.study import Study
@@ -26,11 +26,6 @@ def belief_sentence(study: Study, belief: Belief) -> str:
     )
 
 
-def same_share(first: Belief, second: Belief) -> bool:
-    """Whether two beliefs speak of one answer in one audience."""
-    return (first.target, first.given) == (second.target, second.given)
-
-
 def believed_share(fit: Fit, belief: Belief) -> dict[str, float]:
     """The fit's `estimate`, `lower` and `upper` for a belief's share, and `bound_lower` and `bound_upper`.
 
@@ -41,7 +36,7 @@ def believed_share(fit: Fit, belief: Belief) -> dict[str, float]:
     questions = [study.position(name) for name in (*belief.target, *belief.given)]
     share = {name: float(value[0]) for name, value in summarise(share_draws(fit, belief.target, belief.given)).items()}
     linked = fit.estimates.linked(questions)
-    if not linked and not any(same_share(belief, held) for held in study.beliefs):
+    if not linked and other_beliefs(study.beliefs, belief) == study.beliefs:
         share |= {"lower": nan, "upper": nan}
     spans = study.coded.spans_surveys(questions)
     low, high = study.belief_range(belief.target, belief.given) if spans else (nan, nan)

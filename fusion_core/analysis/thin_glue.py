@@ -3,12 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import THIN_BASE
-from fusion_core.coded import effective_size
+from fusion_core.analysis.tables import THIN_BASE, answer_labels
+from fusion_core.coded import Coded, Rows, effective_size
 from fusion_core.errors import InputError
 from fusion_core.glue.records import raked
 from fusion_core.study import Study
+
+
+def linking_rows(coded: Coded, glue: Rows) -> np.ndarray:
+    """The positions of the glue's respondents who answered both a B and a B'."""
+    first, second = ((glue.answers[:, side] >= 0).any(axis=1) for side in (coded.only_d1, coded.only_d2))
+    return np.flatnonzero(first & second & (glue.weights > 0))
 
 
 def glue_depth(study: Study, *, rake: bool = False) -> pd.DataFrame:
@@ -27,12 +32,11 @@ def glue_depth(study: Study, *, rake: bool = False) -> pd.DataFrame:
         glue ``asked`` the question, and ``thin``: fewer than `THIN_BASE` effective respondents. A question that the
         glue never asked has none.
     """
-    coded, labels = study.coded, question_labels(study)
+    coded, labels = study.coded, answer_labels(study)
     if coded.glue is None:
         raise InputError("This study has no glue to count. Add a glue file.")
     glue = raked(coded, coded.glue) if rake else coded.glue
-    answered = glue.answers >= 0
-    linking = answered[:, coded.only_d1].any(axis=1) & answered[:, coded.only_d2].any(axis=1) & (glue.weights > 0)
+    linking = linking_rows(coded, glue)
     answers, weights = glue.answers[linking], glue.weights[linking]
     rows = []
     for position, question in enumerate(study.questions):
@@ -44,7 +48,7 @@ def glue_depth(study: Study, *, rake: bool = False) -> pd.DataFrame:
                     "kind": "segment" if position in coded.shared else "audience",
                     "question": question.name,
                     "answer": answer,
-                    "label": f"{labels[question.name]}: {answer}",
+                    "label": labels[question.name, answer],
                     "share": shares[code],
                     "respondents": len(inside),
                     "effective": effective_size(inside),

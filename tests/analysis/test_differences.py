@@ -53,3 +53,8 @@ def test_a_cell_without_glue_is_never_a_finding(fit):
     assert changes(bare, fc.fuse(planted.study(seed=1), glue="ignore", **planted.QUICK)) == []
     row = side_by_side({"bare": bare}, [(TARGETS[0], AUDIENCES[0])]).iloc[0]
     assert (row["lower"], row["upper"]) == (row["bound_lower"], row["bound_upper"])
+
+
+def test_an_answer_that_is_spelt_two_ways_is_one_row(fit):
+    table = compare(fit, fit, [("library", "Yes"), ("Library", "YES")], AUDIENCES)
+    assert table.equals(compare(fit, fit, TARGETS[:1], AUDIENCES))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import fusion_core as fc
@@ -10,6 +11,7 @@ from fusion_core.analysis.planning import (
     cheapest_for_width,
     mean_width,
     plan_glue,
+    smallest_for_width,
 )
 from fusion_core.analysis.worlds import paired_respondents
 from tests import planted
@@ -45,6 +47,11 @@ def test_budget_and_precision_pick_the_right_design(plan):
     assert cheapest_for_width(designs, best["width"])["respondents"] == 1000
     assert best_for_budget(designs, 10) is None
     assert cheapest_for_width(designs, 0.001) is None
+
+
+def test_the_smallest_glue_need_not_be_the_cheapest():
+    designs = pd.DataFrame({"respondents": [100, 300, 500], "cost": [400, 1200, 1000], "width": [0.2, 0.1, 0.1]})
+    assert [choose(designs, 0.1)["respondents"] for choose in (smallest_for_width, cheapest_for_width)] == [300, 500]
 
 
 def test_worlds_keep_the_surveys_margins_and_span_the_bounds():

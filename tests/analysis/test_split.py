@@ -30,6 +30,11 @@ def test_glue_keeps_the_lift_that_the_others_lose_even_with_gaps():
     assert np.isnan(scores.loc[MATCHING, "pair_coverage"])
 
 
+def test_a_path_is_not_taken_for_a_survey():
+    with pytest.raises(fc.InputError, match="read_survey"):
+        split_survey("wave.csv", **DESIGN)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -9,7 +9,14 @@ import streamlit as st
 
 from fusion_core import Study
 from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.planning import Plan, Table, best_for_budget, cheapest_for_width, plan_glue
+from fusion_core.analysis.planning import (
+    Plan,
+    Table,
+    best_for_budget,
+    cheapest_for_width,
+    plan_glue,
+    smallest_for_width,
+)
 from fusion_core.analysis.variants import with_glue
 from fusion_core.output.charts.planning import cost_plot
 from fusion_core.output.text import as_markdown, counted
@@ -85,8 +92,7 @@ def _design(planned: Planned, design: pd.Series) -> None:
 def _findings(planned: Planned, designs: pd.DataFrame, budget: float, width: float) -> str:
     """Draw the chart and the two answers. Returns the sentence for the top of the tab."""
     plan, best, cheapest = planned.plan, best_for_budget(designs, budget), cheapest_for_width(designs, width / 100)
-    by_size = cheapest_for_width(designs.assign(cost=designs["respondents"]), width / 100)
-    smallest = None if by_size is None else designs.iloc[designs.index.get_indexer([by_size.name])[0]]
+    smallest = smallest_for_width(designs, width / 100)
     chart(cost_plot(designs, {"Best for the budget": best, "Smallest glue": smallest}), "plan")
     worlds = (
         "drawn from the pilot glue, whose respondents are not counted" if plan.from_pilot else "that the surveys allow"

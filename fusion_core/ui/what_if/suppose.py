@@ -5,8 +5,10 @@ import streamlit as st
 
 from fusion_core import Belief, Study
 from fusion_core.analysis.sensitivity import PREVIEW_NOTE, preview
-from fusion_core.analysis.supposing import belief_effect, same_share
+from fusion_core.analysis.supposing import belief_effect
+from fusion_core.belief import other_beliefs
 from fusion_core.fusion import Fit
+from fusion_core.model.running import part_of
 from fusion_core.output.charts.beliefs import effect_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.settings import choose_settings
@@ -33,9 +35,9 @@ def _preview_job(workspace: Workspace, study: Study, supposed: Study, belief: Be
 
     def work(progress: Progress) -> pd.DataFrame:
         if fusion is None and not baseline:
-            baseline.append(preview(study, settings, progress=lambda done: progress(done / 2), executor=executor()))
+            baseline.append(preview(study, settings, progress=part_of(progress, 0, 0.5), executor=executor()))
         now = fusion.fit if fusion else baseline[0]
-        changed = preview(supposed, now.settings, progress=lambda done: progress((1 + done) / 2), executor=executor())
+        changed = preview(supposed, now.settings, progress=part_of(progress, 0.5, 1), executor=executor())
         name = "Now (full fit)" if fusion else "Now (preview)"
         return belief_effect({name: now, "With this belief (preview)": changed}, belief)
 
@@ -67,7 +69,7 @@ def _preview(workspace: Workspace, study: Study, supposed: Study, belief: Belief
 
 
 def _try_out(workspace: Workspace, study: Study, belief: Belief) -> str | None:
-    others = [other for other in study.beliefs if not same_share(other, belief)]
+    others = other_beliefs(study.beliefs, belief)
     supposed = workspace.derive(
         "supposed", (workspace.study_fingerprint(), repr(belief)), lambda: study.supposing([*others, belief])
     )

@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from fusion_core import Belief, InputError, Study
-from fusion_core.analysis.supposing import belief_sentence, same_share
+from fusion_core.analysis.supposing import belief_sentence
+from fusion_core.belief import other_beliefs
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.what_if import suppose_form
 from fusion_core.ui.workspace import Workspace
@@ -14,8 +15,8 @@ from fusion_core.ui.workspace import Workspace
 
 def keep(workspace: Workspace, belief: Belief) -> None:
     """Save a belief, in place of any other about the same share."""
-    others = [kept for kept in workspace.choices.beliefs if not same_share(Belief(**kept), belief)]
-    workspace.choices.beliefs = [*others, asdict(belief)]
+    others = other_beliefs((Belief(**kept) for kept in workspace.choices.beliefs), belief)
+    workspace.choices.beliefs = [asdict(each) for each in (*others, belief)]
 
 
 def _remove_button(workspace: Workspace, keywords: dict[str, Any], place: int) -> None:

@@ -8,8 +8,9 @@ import streamlit as st
 
 from fusion_core import Belief, Study
 from fusion_core.analysis.sensitivity import Conclusion, sensitivity
-from fusion_core.analysis.supposing import answers_label, same_share, tipping_sentence
+from fusion_core.analysis.supposing import answers_label, tipping_sentence
 from fusion_core.analysis.tables import opening_answers
+from fusion_core.belief import other_beliefs
 from fusion_core.output.charts.beliefs import sensitivity_plot
 from fusion_core.settings import choose_settings
 from fusion_core.ui.cluster import executor
@@ -58,7 +59,7 @@ def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Concl
     share = f"share of {answers_label(study, belief.given)} who answer {answers_label(study, belief.target)}"
     supposed = "; ".join(
         [f"the {share} (worth {belief.respondents:,.0f} interviews)"]
-        + [other.describe() for other in study.beliefs if not same_share(other, belief)]
+        + [other.describe() for other in other_beliefs(study.beliefs, belief)]
     )
 
     def work(progress: Progress) -> Swept:
@@ -76,12 +77,11 @@ def show(workspace: Workspace, study: Study, belief: Belief) -> None:
     """Choose a conclusion, sweep the belief across its range, and say where the conclusion flips."""
     heading("Where does the conclusion flip?", "The belief above is moved across its whole range. Your others stay.")
     conclusion, job = _choose_conclusion(workspace, study, belief), workspace.jobs.get(SWEEP)
-    others = [other for other in study.beliefs if not same_share(other, belief)]
     # The stated share is what the sweep varies, so moving the slider leaves it current.
     inputs = (
         workspace.plain_fingerprint(),
         workspace.fuse_keywords(),
-        others,
+        other_beliefs(study.beliefs, belief),
         replace(belief, probability=0),
         conclusion,
     )
