@@ -36,3 +36,12 @@ def writing(destination: Destination) -> Iterator[IO[bytes]]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def make_folder(folder: str | os.PathLike[str]) -> Path:
+    """Make a folder to write in, unless it is there."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder '{folder}' could not be made: {error.strerror}. Choose another.") from error
+    return Path(folder)

@@ -15,7 +15,7 @@ from fusion_core.errors import InputError, listed
 from fusion_core.fusion import Fit
 from fusion_core.model.running import Progress
 from fusion_core.output import spss_files
-from fusion_core.output.atomic import Destination, writing
+from fusion_core.output.atomic import Destination, make_folder, writing
 from fusion_core.output.respondent_csv import CsvWriter
 from fusion_core.output.respondent_table import RespondentTable, observed_codes, respondent_table
 
@@ -67,11 +67,8 @@ def write_respondent_files(
 ) -> list[Path]:
     """Like `write_respondents`, with a file for each imputation. Makes the folder, and returns the files' paths."""
     files, write = _imputations(fit, imputations, progress), _writer(fit, kind, all_columns, 1)
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The folder '{folder}' could not be made: {error.strerror}. Choose another.") from error
-    paths = [Path(folder) / name for name in _file_names(fit, kind, imputations)]
+    place = make_folder(folder)
+    paths = [place / name for name in _file_names(fit, kind, imputations)]
     for path, imputation in zip(paths, files, strict=True):
         with writing(path) as file:
             write([imputation], file)

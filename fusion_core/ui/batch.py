@@ -8,13 +8,14 @@ from tqdm import tqdm
 
 from fusion_core import Belief, InputError
 from fusion_core.errors import listed
+from fusion_core.output.atomic import make_folder
 from fusion_core.output.project.file import open_project, save_project
 from fusion_core.output.respondents import write_respondents
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.limits import check_bytes
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui.exports import export_report, export_workbook
-from fusion_core.ui.fusion_run import start_fusion
+from fusion_core.ui.fusion_run import Fusion, start_fusion
 from fusion_core.ui.jobs import Job
 from fusion_core.ui.saving import restore, to_project
 from fusion_core.ui.scenario_runs import scenarios, shown_fusion, start_scenario
@@ -31,31 +32,40 @@ def run_project(project: Path, out: Path, new_files: Mapping[str, Path], imputat
         _next_wave(workspace, new_files)
     if not workspace.has_surveys:
         raise InputError(f"'{project.name}' does not hold both surveys. Give them with --d1 and --d2.")
-    study = workspace.study()
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"The folder '{out}' cannot be made: {error.strerror}. Choose another with --out.") from error
+    workspace.study()  # refuses files that do not line up, before the folder is made
+    make_folder(out)
     _wait(start_fusion(workspace))
     for scenario in scenarios(workspace).values():
         _wait(start_scenario(workspace, scenario))
     fusion = shown_fusion(workspace)
     assert fusion is not None
-    notes = [note for remarks in workspace.recipe_notes().values() for note in remarks] + study.notes + fusion.fit.notes
-    for note in dict.fromkeys([*notes, fusion.diagnosis.verdict]):
+    for note in _notes(workspace, fusion):
         print(note, file=sys.stderr)
 
     paths = [out / name for name in ("report.html", "tables.xlsx", "respondents.csv", "project.gluefuse")]
+    # First, so that too many imputations are refused before any earlier export is replaced.
+    write_respondents(fusion.fit, paths[2], kind="csv", imputations=imputations)
     export_report(workspace, fusion, paths[0])
     export_workbook(workspace, fusion, paths[1])
-    write_respondents(fusion.fit, paths[2], kind="csv", imputations=imputations)
     save_project(to_project(workspace), paths[3])
     return paths
+
+
+def _notes(workspace: Workspace, fusion: Fusion) -> list[str]:
+    """What the dashboard's pages would have pointed out."""
+    recodes = [note for remarks in workspace.recipe_notes().values() for note in remarks]
+    set_aside = [
+        f"This belief is set aside: {Belief(**workspace.choices.beliefs[place]).describe()}. {reason}"
+        for place, reason in workspace.refused_beliefs().items()
+    ]
+    notes = [*recodes, *set_aside, *workspace.study().notes, *fusion.fit.notes, fusion.diagnosis.verdict]
+    return list(dict.fromkeys(notes))
 
 
 def _next_wave(workspace: Workspace, new_files: Mapping[str, Path]) -> None:
     """Swap the files, and refuse if the analysis would then quietly be a different one."""
     before = workspace.roles() if workspace.has_surveys else None
+    already_set_aside = workspace.refused_beliefs()
     for slot in new_files:
         old, reading = workspace.uploads.get(slot), workspace.choices.reading.get(slot, {})
         workspace.remove_upload(slot)
@@ -73,8 +83,9 @@ def _next_wave(workspace: Workspace, new_files: Mapping[str, Path]) -> None:
                 f"The new files lack {listed(lost)}, which the project uses. "
                 "Give them the same column names, or open the project in the dashboard and change its roles."
             )
-    if workspace.has_surveys:
-        workspace.plain_study().supposing(Belief(**belief) for belief in workspace.choices.beliefs)
+    for place, reason in workspace.refused_beliefs().items():
+        if place not in already_set_aside:
+            raise InputError(reason)
 
 
 def _read(path: Path) -> Upload:

@@ -1,4 +1,5 @@
 import io
+from dataclasses import asdict
 
 import pandas as pd
 import pytest
@@ -54,3 +55,24 @@ def test_a_next_wave_that_lacks_a_question_or_a_missing_file_stops_the_run(proje
     with pytest.raises(SystemExit, match="cannot be read"):
         run(project, "--glue", tmp_path / "absent.csv")
     assert not (tmp_path / "out").exists()
+
+
+def test_only_a_belief_that_was_in_use_can_stop_the_next_wave(project, d1, workspace, tmp_path, capsys):
+    for question in ("Shoe size", "In good health"):
+        workspace.choices.beliefs.append(asdict(fc.Belief({question: "Yes"}, probability=0.5, respondents=10)))
+    save_project(to_project(workspace), project)
+    d1.head(500).to_csv(tmp_path / "march.csv", index=False)
+    assert len(fc.load(run(project, "--d1", tmp_path / "march.csv") / "project.gluefuse").study.beliefs) == 1
+    assert "set aside: 50% of everyone have Shoe size" in capsys.readouterr().err
+    d1.replace({"In good health": {"Yes": "Very"}}).to_csv(tmp_path / "april.csv", index=False)
+    workspace.remove_upload("glue")  # or it would still hold the believed answer
+    workspace.choices.scenarios.clear()
+    save_project(to_project(workspace), project)
+    with pytest.raises(SystemExit, match="has no answer 'Yes'"):
+        run(project, "--d1", tmp_path / "april.csv")
+
+
+def test_too_many_imputations_replace_no_export(project, tmp_path):
+    with pytest.raises(SystemExit, match="too few for 999 files"):
+        run(project, "--imputations", 999)
+    assert not list((tmp_path / "out").iterdir())
