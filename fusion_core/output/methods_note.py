@@ -5,7 +5,6 @@ from fusion_core.analysis.tables import THIN_BASE
 from fusion_core.coded import effective_size
 from fusion_core.fusion import Fit
 from fusion_core.output.text import counted
-from fusion_core.study import Sample
 
 _CREDIT = (
     "The model is that of Fosdick, DeYoreo and Reiter, “Categorical Data Fusion Using Auxiliary Information”. "
@@ -43,14 +42,10 @@ def methods_note(fit: Fit) -> list[tuple[str, str]]:
     return [(heading, "\n".join(lines)) for heading, lines in sections.items() if lines]
 
 
-def _used(fit: Fit) -> list[Sample]:
-    return fit.study.samples[: 2 if fit.settings.glue == "ignore" else 3]
-
-
 def _files(fit: Fit) -> list[str]:
     lines = []
     for part, sample in zip(("First survey", "Second survey", "Glue"), fit.study.samples, strict=False):
-        remark = "" if sample in _used(fit) else ", not used"
+        remark = "" if sample in fit.estimates.samples else ", not used"
         if left_out := int((sample.weights == 0).sum()):
             remark += f", {left_out:,} of them left out by a weight of 0"
         lines.append(f"{part}: {sample.name}, {counted(len(sample), 'respondent')}{remark}.")
@@ -58,7 +53,7 @@ def _files(fit: Fit) -> list[str]:
 
 
 def _weights(fit: Fit) -> list[str]:
-    if not any(sample.weight_column for sample in _used(fit)):
+    if not any(sample.weight_column for sample in fit.estimates.samples):
         return ["No survey weights were used."]
     if fit.settings.method == "paper":
         return ["The files have survey weights, which the paper's method cannot use. The results are unweighted."]
@@ -67,7 +62,7 @@ def _weights(fit: Fit) -> list[str]:
         f"{effective_size(sample.weights):,.0f}."
         if sample.weight_column
         else f"{sample.name} is unweighted."
-        for sample in _used(fit)
+        for sample in fit.estimates.samples
     ]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fusion_core.analysis.findings import top_findings
 from fusion_core.analysis.media_crosstab import media_crosstab
+from fusion_core.analysis.tables import named_beliefs
 from fusion_core.fusion import Fit
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.crosstab_sheet import COLUMN_SHARE, INDEX, every_measure, write_crosstab
@@ -41,7 +42,7 @@ def write_workbook(
     table = media_crosstab(
         fit, study.only_d1 if rows is None else rows, study.only_d2 if columns is None else columns, population
     )
-    supposed = "; ".join(belief.describe() for belief in study.beliefs)
+    supposed = named_beliefs(fit).get("beliefs")
     notices = [f"These figures rest on what was supposed, not only on data: {supposed}."] if supposed else []
     title = f"{study.d1.name} fused with {study.d2.name}"
     projected = "" if population is None else f", projected to {population:,.0f} people"

@@ -3,8 +3,9 @@
 from fusion_core import InputError
 from fusion_core.analysis.convergence import diagnose
 from fusion_core.analysis.scenarios import Scenario, run_scenario, scenario_study
+from fusion_core.fusion import Fit
 from fusion_core.ui.cluster import executor
-from fusion_core.ui.fusion_run import MAIN, Fusion, latest_fusion
+from fusion_core.ui.fusion_run import MAIN, Fusion, latest_fusion, start_fusion
 from fusion_core.ui.jobs import Job
 from fusion_core.ui.workspace import Workspace
 
@@ -40,6 +41,11 @@ def start_scenario(workspace: Workspace, scenario: Scenario) -> Job:
     )
 
 
+def rerun(workspace: Workspace, name: str) -> Job:
+    """Queue a kept scenario, or the original run, by its name."""
+    return start_fusion(workspace) if name == MAIN_NAME else start_scenario(workspace, scenarios(workspace)[name])
+
+
 def add_scenario(workspace: Workspace, scenario: Scenario) -> None:
     """Keep a scenario, and queue it unless it is up to date. One that cannot run raises `InputError`."""
     existing = scenarios(workspace).get(scenario.name)
@@ -69,6 +75,12 @@ def finished(workspace: Workspace) -> dict[str, str]:
     return {name: result for name, result in names.items() if result in workspace.results}
 
 
+def fit_of(workspace: Workspace, result: str) -> Fit:
+    """The fit behind one of the results that `finished` names."""
+    value = workspace.results[result].value
+    return value.fit if result == MAIN else value
+
+
 def show_on_results(workspace: Workspace, name: str | None) -> None:
     """Make a scenario the main result, or with None go back to the original run."""
     workspace.choices.view[SHOWN] = name
@@ -91,7 +103,7 @@ def shown_fusion(workspace: Workspace) -> Fusion | None:
     original, name = latest_fusion(workspace), shown_result(workspace)
     if name == MAIN:
         return original
-    fit, without_glue = workspace.results[name].value, None
+    fit, without_glue = fit_of(workspace, name), None
     demo = workspace.demo if workspace.is_current(name) else None
     if original is not None and workspace.results[MAIN].fingerprint == workspace.results[name].fingerprint:
         alike = (fit.settings.method, fit.study.beliefs) == (original.fit.settings.method, original.fit.study.beliefs)

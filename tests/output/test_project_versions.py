@@ -30,6 +30,5 @@ def test_it_opens_whole_in_the_dashboard(path):
     assert [name for name in workspace.results if workspace.is_current(name)] == ["main", "scenario: Raked"]
     assert (study.questions, study.beliefs) == (fusion.fit.study.questions, fusion.fit.study.beliefs)
     assert study.d1.weight_column == "weight"
-    assert [bool(draw_pin(pin, fusion.fit, fusion.without_glue).figure) for pin in workspace.choices.pins] == [
-        True
-    ] * 10
+    drawn = [pin for pin in workspace.choices.pins if draw_pin(pin, fusion.fit, fusion.without_glue).figure]
+    assert len(drawn) == len(workspace.choices.pins) == 10

@@ -73,8 +73,11 @@ def test_users_text_stays_text():
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
 
 
-@pytest.mark.parametrize("options", [{"rows": []}, {"columns": ["shoe size"]}, {"population": -1}])
-def test_a_refusal_writes_nothing(fit, tmp_path, options):
-    with pytest.raises(fc.InputError):
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"rows": []}, "no rows"), ({"columns": ["shoe size"]}, "not a question"), ({"population": -1}, "population")],
+)
+def test_a_refusal_writes_nothing(fit, tmp_path, options, message):
+    with pytest.raises(fc.InputError, match=message):
         fit.to_excel(tmp_path / "tables.xlsx", **options)
     assert not list(tmp_path.iterdir())

@@ -1,1 +1,1 @@
-"""The project file. docs/project-file.md describes its format."""
+"""The project file. docs/projects.md describes its format."""

@@ -11,7 +11,7 @@ import streamlit as st
 from fusion_core.analysis.overview import question_labels
 from fusion_core.output.pins import pin_title
 from fusion_core.output.report.writer import DEFAULT_TITLE
-from fusion_core.output.respondents import file_stem, write_respondents
+from fusion_core.output.respondents import EXTENSIONS, file_stem, write_respondents
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.ui.exports import export_report, export_workbook
 from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
@@ -112,7 +112,7 @@ def respondents(workspace: Workspace, fusion: Fusion) -> None:
     def write(file: IO[bytes], progress: Progress) -> None:
         write_respondents(fit, file, kind=kind, imputations=count, progress=progress, all_columns=everything)
 
-    _offer(workspace, fusion, "respondent file", f"{file_stem(fit)}.{'sav' if kind == 'spss' else kind}", write)
+    _offer(workspace, fusion, "respondent file", f"{file_stem(fit)}.{EXTENSIONS[kind]}", write)
     st.caption(
         "Each imputation is one plausible filling-in, and several are stacked in one file. One alone looks more "
         "certain than it is: analyse several, and pool the results."

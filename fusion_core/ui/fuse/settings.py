@@ -3,13 +3,13 @@
 import streamlit as st
 
 from fusion_core.output.text import as_markdown
-from fusion_core.settings import DEFAULT_METHOD, DEFAULTS, METHODS
+from fusion_core.settings import DEFAULT_METHOD, DEFAULTS
 from fusion_core.ui.widgets import bound, choose
 from fusion_core.ui.workspace import Workspace
 
 _METHODS = {
     "bagged": (
-        "Bagged",
+        "Bagged (default)",
         "Pools many short chains, each on its own resample of the respondents, so that the intervals allow for who "
         "happened to be surveyed. It uses survey weights.",
     ),
@@ -33,8 +33,7 @@ def show(workspace: Workspace) -> None:
     """The method and its settings. An empty box means the default, which it shows in grey."""
     store = workspace.choices.settings
     with st.expander("Sampler settings", icon=":material/tune:"):
-        options = {DEFAULT_METHOD: f"{_METHODS[DEFAULT_METHOD][0]} (default)"}
-        options |= {name: _METHODS[name][0] for name in METHODS if name != DEFAULT_METHOD}
+        options = {name: label for name, (label, _) in _METHODS.items()}
         method = choose("Method", options, store, "method", DEFAULT_METHOD, width=340)
         st.caption(as_markdown(_METHODS[method][1]))
         for column, (name, (label, least, meaning)) in zip(st.columns(len(_NUMBERS)), _NUMBERS.items(), strict=True):
@@ -43,7 +42,7 @@ def show(workspace: Workspace) -> None:
                 min_value=least,
                 value=None,
                 step=1,
-                placeholder=str(0 if name == "seed" else getattr(DEFAULTS[method], name)),
+                placeholder=str(getattr(DEFAULTS[method], name)),
                 help=meaning,
                 **bound(store, name, store.get(name)),
             )

@@ -16,7 +16,6 @@ from fusion_core.fusion import Fit
 from fusion_core.output.charts.scenarios import difference_heatmap, scenario_intervals
 from fusion_core.output.text import as_markdown, counted, percent
 from fusion_core.ui import scenario_runs as runs
-from fusion_core.ui.fusion_run import MAIN, start_fusion
 from fusion_core.ui.page import guarded
 from fusion_core.ui.results.controls import choose_direction
 from fusion_core.ui.what_if import compare_scenarios
@@ -52,9 +51,8 @@ def _stale_warning(workspace: Workspace) -> None:
         icon=":material/history:",
     )
     if st.button("Bring them up to date", type="primary", disabled=bool(workspace.active_jobs())):
-        scenarios = runs.scenarios(workspace)
         for name in stale:
-            runs.start_scenario(workspace, scenarios[name]) if name in scenarios else start_fusion(workspace)
+            runs.rerun(workspace, name)
         st.rerun()
 
 
@@ -103,8 +101,7 @@ def _intervals(workspace: Workspace, fits: dict[str, Fit], differences: pd.DataF
 def _comparison(workspace: Workspace, headline: DeltaGenerator) -> None:
     fits, labels = {}, {}
     for name, result in runs.finished(workspace).items():
-        value = workspace.results[result].value
-        fits[name] = fit = value.fit if result == MAIN else value
+        fits[name] = fit = runs.fit_of(workspace, result)
         remarks = ["out of date"] * (not workspace.is_current(result)) + ["rests on a belief"] * bool(fit.study.beliefs)
         labels[name] = f"{name} ({', '.join(remarks)})" if remarks else name
     view, columns = workspace.choices.view, st.columns([3, 3, 3, 2.4], vertical_alignment="bottom")

@@ -99,8 +99,7 @@ def _state(workspace: Workspace, result: str) -> str:
 def _what_ran(workspace: Workspace, result: str, scenario: Scenario | None) -> str:
     if result not in workspace.results:
         return scenario.describe() if scenario else "The settings of the Fuse page"
-    value = workspace.results[result].value
-    fit = value if scenario else value.fit
+    fit = runs.fit_of(workspace, result)
     parts = [USE_NAMES[fit.settings.glue]]
     if fit.settings.glue != "ignore":
         people, asked = library.glue_respondents(fit.study), len(library.glue_questions(fit.study))
@@ -120,7 +119,7 @@ def _row(workspace: Workspace, scenario: Scenario | None) -> None:
     words.markdown(f"**{as_markdown(name)}**{badge}  \n:small[{as_markdown(_what_ran(workspace, result, scenario))}]")
     with actions.container(horizontal=True, horizontal_alignment="right"):
         if state not in ("done", "running", "waiting") and st.button("Run", key=f"run {result}"):
-            runs.start_scenario(workspace, scenario) if scenario else start_fusion(workspace)
+            runs.rerun(workspace, name)
             st.rerun()
         if result in workspace.results and result != runs.shown_result(workspace):
             shown = name if scenario else None
