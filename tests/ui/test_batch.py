@@ -9,6 +9,7 @@ from fusion_core import cli
 from fusion_core.output.project.file import open_project, save_project
 from fusion_core.surveys.recipe import Relabel, step_to_json
 from fusion_core.ui.saving import to_project
+from tests import planted
 
 
 @pytest.fixture
@@ -76,3 +77,13 @@ def test_too_many_imputations_replace_no_export(project, tmp_path):
     with pytest.raises(SystemExit, match="too few for 999 files"):
         run(project, "--imputations", 999)
     assert not list((tmp_path / "out").iterdir())
+
+
+def test_a_fit_from_python_reads_the_next_wave_as_it_read_the_first(tmp_path):
+    d1, d2, _ = planted.files(size=200)
+    d1.loc[:19, "library"] = "#N/A"
+    d1.to_csv(tmp_path / "wave.csv", index=False)
+    fit = fc.fuse(fc.Study(fc.read_survey(tmp_path / "wave.csv"), d2), **planted.QUICK)
+    fit.save(tmp_path / "launch.gluefuse")
+    again = fc.load(run(tmp_path / "launch.gluefuse", "--d1", tmp_path / "wave.csv") / "project.gluefuse")
+    assert again.study.question("library").levels == fit.study.question("library").levels == ["No", "Yes"]
