@@ -12,7 +12,7 @@ from pathlib import Path
 from fusion_core.errors import InputError, whole_number
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
-from fusion_core.surveys.recipe import FILE_NAMES
+from fusion_core.surveys.survey import FILE_NAMES
 from fusion_core.ui.batch import run_project
 
 _LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"]

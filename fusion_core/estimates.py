@@ -50,8 +50,7 @@ class Estimates:
         """The pairs that no file of the fit asked together, as [questions, questions]."""
         coded = self.study.coded
         pairs = np.zeros((len(coded.levels),) * 2, bool)
-        across = np.ix_(coded.only_d1, coded.only_d2)
-        pairs[across] = self.glue is None or self.study.glue_pairs[across] == 0
+        pairs[np.ix_(coded.only_d1, coded.only_d2)] = self.glue is None or self.study.glue_links == 0
         return pairs | pairs.T
 
     @cached_property

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import starmap
 from typing import IO
 
 import numpy as np
@@ -100,7 +99,7 @@ class Fit:
         The table is long: `target`, `target_answer`, `audience`, `audience_answer`, `segment`, then the figures of
         `probability`.
         """
-        wanted, among = (list(starmap(self.study.pick, answers.items())) for answers in (targets, audiences))
+        wanted, among = (list(self.study.picks(answers).items()) for answers in (targets, audiences))
         grid = Grid(self.estimates, wanted, among, by)
         return pd.DataFrame(grid.columns(grid.figures(), np.indices(grid.shape)))
 
@@ -254,7 +253,7 @@ def _settle_glue(study: Study, settings: Settings, progress: Progress) -> Settin
 
 def _notes(study: Study, settings: Settings) -> list[str]:
     coded, notes = study.coded, [_WEIGHTS_IGNORED] if _ignores_weights(study, settings) else []
-    unseen = int((study.glue_pairs[np.ix_(coded.only_d1, coded.only_d2)] == 0).sum())
+    unseen = int((study.glue_links == 0).sum())
     if settings.glue == "ignore":
         notes.append(
             "No glue was used, so links between the two surveys rest on an assumption that the data cannot test. "

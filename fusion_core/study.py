@@ -18,8 +18,7 @@ from fusion_core.errors import InputError, listed
 from fusion_core.lining_up import ASKED_IN, as_survey, code_answers, refuse_repeats, settle_roles
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.counts import as_respondents
-from fusion_core.surveys.recipe import FILE_NAMES
-from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.survey import FILE_NAMES, Survey
 from fusion_core.weights import WeightChoice, read_weights, to_effective_size, weight_columns
 
 

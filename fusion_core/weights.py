@@ -8,8 +8,7 @@ import pandas as pd
 from fusion_core.coded import effective_size
 from fusion_core.errors import InputError, listed
 from fusion_core.roles import Columns
-from fusion_core.surveys.recipe import FILE_NAMES
-from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.survey import FILE_NAMES, Survey
 
 WeightChoice = str | Sequence[str | None] | Mapping[str, str | None] | None
 

@@ -1,7 +1,7 @@
 """Logistic regression across the two surveys, fitted on each completed file and pooled."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product, starmap
+from itertools import product
 from math import prod
 from typing import Any
 
@@ -44,7 +44,7 @@ def specify(
         raise InputError("The regression has no predictor. Choose at least one question.")
     if target in questions:
         raise InputError(f"'{outcome[0]}' is both the outcome and a predictor. Remove it from the predictors.")
-    chosen = dict(starmap(study.pick, (references or {}).items()))
+    chosen = study.picks(references or {})
     reference = {q: chosen[q] if q in chosen else _usual_reference(study, q) for q in questions}
     others = {q: [(q, code) for code in range(study.coded.levels[q]) if code != reference[q]] for q in questions}
     groups = [(), *((q,) for q in questions), *pairs]

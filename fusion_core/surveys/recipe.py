@@ -11,9 +11,8 @@ from fusion_core.errors import InputError, listed
 from fusion_core.surveys.bands import as_number, band_like
 from fusion_core.surveys.columns import unusable_reason
 from fusion_core.surveys.labels import encode, in_declared_order, spelling_key, tidy
-from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.survey import FILE_NAMES, Survey
 
-FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
 _MOST_DESCRIBED = 6
 
 

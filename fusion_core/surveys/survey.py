@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+FILE_NAMES = {"d1": "D1", "d2": "D2", "glue": "the glue"}
+"""The three slots, and what to call a file that has no name of its own."""
+
 
 @dataclass(frozen=True)
 class Detected:

@@ -17,7 +17,7 @@ from fusion_core.surveys.upload import Upload
 from fusion_core.ui.exports import export_report, export_workbook
 from fusion_core.ui.fusion_run import Fusion, start_fusion
 from fusion_core.ui.jobs import Job
-from fusion_core.ui.saving import _AS_IT_STANDS, restore, to_project
+from fusion_core.ui.saving import AS_IT_STANDS, restore, to_project
 from fusion_core.ui.scenario_runs import scenarios, shown_fusion, start_scenario
 from fusion_core.ui.workspace import Workspace
 
@@ -70,7 +70,7 @@ def _next_wave(workspace: Workspace, new_files: Mapping[str, Path]) -> None:
         old, reading = workspace.uploads.get(slot), workspace.choices.reading.get(slot, {})
         workspace.remove_upload(slot)
         upload = _read(new_files[slot])
-        if reading == _AS_IT_STANDS:  # these suit the copy that `Fit.save` kept, which had been read already
+        if reading == AS_IT_STANDS:  # these suit the copy that `Fit.save` kept, which had been read already
             reading = {}
         elif old is None or Path(old.name).suffix.lower() != new_files[slot].suffix.lower():
             reading = {name: value for name, value in reading.items() if name not in _FORMAT_OPTIONS}

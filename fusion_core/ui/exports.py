@@ -9,7 +9,7 @@ from fusion_core.ui.workspace import Workspace
 
 
 def export_report(workspace: Workspace, fusion: Fusion, destination: Destination) -> None:
-    tested, hold_out = workspace.results[HOLD_OUT].value if HOLD_OUT in workspace.results else (None, None)
+    tested, hold_out = workspace.value(HOLD_OUT) or (None, None)
     remarks = [] if fusion.demo is None else [f"Demo: {DEMOS[fusion.demo].title}. {DEMOS[fusion.demo].credit}"]
     if scenario := shown_scenario(workspace):
         remarks.append(f"These are the results of the scenario “{scenario}”.")

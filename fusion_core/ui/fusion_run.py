@@ -75,9 +75,9 @@ def start_fusion(workspace: Workspace) -> Job:
 
 def latest_fusion(workspace: Workspace) -> Fusion | None:
     """The last fit that finished, whether or not it is still current."""
-    return workspace.results[MAIN].value if MAIN in workspace.results else None
+    return workspace.value(MAIN)
 
 
 def is_fusing(workspace: Workspace) -> bool:
     """Whether the main job is waiting or running."""
-    return MAIN in workspace.jobs and workspace.jobs[MAIN].active
+    return workspace.is_running(MAIN)

@@ -24,7 +24,7 @@ from fusion_core.ui.scenario_runs import finished, shown_result
 from fusion_core.ui.workspace import Result, Workspace
 
 WITHOUT_GLUE = "without glue"
-_AS_IT_STANDS = {"keep_missing_codes": True, "split_ticks": False, "count_column": ""}
+AS_IT_STANDS = {"keep_missing_codes": True, "split_ticks": False, "count_column": ""}
 
 
 def to_project(workspace: Workspace) -> Project:
@@ -89,7 +89,7 @@ def _from_notebook(project: Project) -> Project:
     samples = dict(zip(SLOTS, study.samples, strict=False))
     roles = {spelling_key(name): UNUSED for sample in study.samples for name in sample.survey.data.columns}
     choices = Choices(
-        reading=dict.fromkeys(samples, _AS_IT_STANDS),
+        reading=dict.fromkeys(samples, AS_IT_STANDS),
         roles=roles | {spelling_key(name): role for role in ASKED_IN for name in getattr(study, role)},
         weights={slot: sample.weight_column or "" for slot, sample in samples.items()},
         beliefs=[asdict(belief) for belief in study.beliefs],

@@ -27,8 +27,7 @@ def scenarios(workspace: Workspace) -> dict[str, Scenario]:
 
 def is_running(workspace: Workspace, name: str) -> bool:
     """Whether a scenario is waiting or running."""
-    job = workspace.jobs.get(result_name(name))
-    return job is not None and job.active
+    return workspace.is_running(result_name(name))
 
 
 def start_scenario(workspace: Workspace, scenario: Scenario) -> Job:

@@ -40,6 +40,14 @@ class Workspace(Inputs):
         self.uploads = {slot: Upload(name, content) for slot, (name, content) in DEMOS[key].files().items()}
         self.demo = key
 
+    def value(self, name: str) -> Any:
+        """What the last job of this name made, whether or not it is still current, or None."""
+        return self.results[name].value if name in self.results else None
+
+    def is_running(self, name: str) -> bool:
+        """Whether a job of this name is waiting or running."""
+        return name in self.jobs and self.jobs[name].active
+
     def is_current(self, name: str) -> bool:
         """Whether a result exists and comes from the present inputs."""
         return name in self.results and self.results[name].fingerprint == self.fingerprint()

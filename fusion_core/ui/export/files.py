@@ -36,7 +36,7 @@ def _offer(
     made_from = fusion, file_name, json.dumps(vars(workspace.choices)), workspace.results.get(HOLD_OUT)
     job = workspace.jobs.get(_EXPORT)
     running = job is not None and job.active  # asked first, so that a job that ends now is not mistaken for none
-    inputs, content = workspace.results[_EXPORT].value if _EXPORT in workspace.results else (None, b"")
+    inputs, content = workspace.value(_EXPORT) or (None, b"")
 
     def work(progress: Progress) -> object:
         write(file := io.BytesIO(), progress)

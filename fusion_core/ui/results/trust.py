@@ -48,7 +48,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
         st.info("This fit used no glue, so nothing can test its links between the surveys.", icon=":material/info:")
         return
     running = job is not None and job.active  # asked first, so that a run that ends now is not mistaken for none
-    tested, table = workspace.results[HOLD_OUT].value if HOLD_OUT in workspace.results else (None, None)
+    tested, table = workspace.value(HOLD_OUT) or (None, None)
     if tested is not fit or table is None:
         st.caption(
             f"The test hides a part of the glue, fuses again, and predicts the hidden people's answers, {FOLDS} times "

@@ -57,17 +57,17 @@ def use_demo(workspace: Workspace) -> None:
 
 def current_source(workspace: Workspace) -> Source | None:
     """The survey to split, if there is one."""
-    return workspace.results[_SOURCE].value if _SOURCE in workspace.results else None
+    return workspace.value(_SOURCE)
 
 
 def latest_run(workspace: Workspace) -> Run | None:
     """The last test that finished, whether or not it is still current."""
-    return workspace.results[JOB].value if JOB in workspace.results else None
+    return workspace.value(JOB)
 
 
 def is_running(workspace: Workspace) -> bool:
     """Whether a test is waiting or running."""
-    return JOB in workspace.jobs and workspace.jobs[JOB].active
+    return workspace.is_running(JOB)
 
 
 def make_plan(workspace: Workspace, design: dict[str, Any]) -> dict[str, Any]:

@@ -138,7 +138,7 @@ def show(workspace: Workspace) -> None:
     """The tables and prices, the simulation, and the designs that it recommends."""
     study, view, job = require_study(workspace), workspace.choices.view, workspace.jobs.get(PLAN)
     running = job is not None and job.active
-    planned: Planned | None = workspace.results[PLAN].value if PLAN in workspace.results else None
+    planned: Planned | None = workspace.value(PLAN)
     headline = st.container()
     with st.expander("The tables that matter", expanded=planned is None, icon=":material/table:"):
         tables, pilot = _choose_tables(study, view)

@@ -86,7 +86,7 @@ def show(workspace: Workspace, study: Study, belief: Belief) -> None:
         conclusion,
     )
     running = job is not None and job.active
-    swept: Swept | None = workspace.results[SWEEP].value if SWEEP in workspace.results else None
+    swept: Swept | None = workspace.value(SWEEP)
     current = swept is not None and swept.inputs == inputs
     if not current and st.button("Find the tipping point", disabled=running, icon=":material/play_arrow:"):
         _start(workspace, study, belief, conclusion, inputs)
