@@ -45,5 +45,5 @@ if __name__ == "__main__":
     narrow = _alone(10_000, 30)
     print(f"ten times the questions: {_alone(10_000, 300) / narrow:.1f} times the time")
     # The surveys alone come to a million rows, which is what a completed file holds.
-    short = _alone(111_112, 15)
-    print(f"ten times the rows: {_alone(1_111_120, 15, 50) / short:.1f} times the time")
+    short = _alone(111_112, 30)
+    print(f"ten times the rows: {_alone(1_111_120, 30, 50) / short:.1f} times the time")

@@ -113,6 +113,10 @@ class Members:
         identified = self._linked(target.questions | self.condition.questions)
         if not identified:
             hits, misses = (self._bounds(all_of([self.condition, part])) for part in (target, negation(target)))
+            low, high = self._bounds(self.condition)  # hits and misses add up to the audience
+            hits, misses = (
+                (max(a[0], low - b[1]), min(a[1], high - b[0])) for a, b in ((hits, misses), (misses, hits))
+            )
             figures["lower"] = hits[0] / (hits[0] + misses[1]) if hits[0] > 0 else 0.0
             figures["upper"] = hits[1] / (hits[1] + misses[0]) if misses[0] > 0 else 1.0
         return figures | {"range": INTERVAL if identified else OUTER_BOUNDS, "identified": identified}
@@ -167,7 +171,12 @@ class Members:
 
     def _linked_groups(self, condition: All) -> list[Condition]:
         groups: list[Condition] = []
-        for part in sorted(condition.parts, key=lambda part: sorted(part.questions, reverse=True), reverse=True):
+
+        def priority(part: Condition) -> tuple[bool, list[int]]:
+            """The audience's own parts come first, so that whatever the glue links to them joins their group."""
+            return part.questions <= self.condition.questions, sorted(part.questions, reverse=True)
+
+        for part in sorted(condition.parts, key=priority, reverse=True):
             place = next((i for i, group in enumerate(groups) if self._linked(group.questions | part.questions)), None)
             if place is None:
                 groups.append(part)

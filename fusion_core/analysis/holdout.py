@@ -123,7 +123,7 @@ def describe_hold_out(table: pd.DataFrame) -> str:
     """A table of `hold_out` in plain words."""
     overall = table.iloc[0]
     return (
-        f"{_VERDICTS[overall['verdict']]} Their real answers got a typical chance of {overall['with_glue']:.1%} with "
-        f"glue and {overall['without_glue']:.1%} without: a relative change of {overall['gain']:+.1%} (95% interval "
-        f"{overall['lower']:+.1%} to {overall['upper']:+.1%})."
+        f"{_VERDICTS[overall['verdict']]} The hidden people's real answers got a typical chance of "
+        f"{overall['with_glue']:.1%} with glue and {overall['without_glue']:.1%} without: a relative change of "
+        f"{overall['gain']:+.1%} (95% interval {overall['lower']:+.1%} to {overall['upper']:+.1%})."
     )

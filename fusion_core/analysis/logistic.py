@@ -30,7 +30,7 @@ class Model:
     terms: list[Term]
 
     def is_small(self, levels: Sequence[int]) -> bool:
-        """Whether all its cells can be listed, so that files share one design."""
+        """Whether all its cells can be listed, which makes it cheap to fit many files at once."""
         return prod(levels[question] for question in self.predictors) <= _SMALL_TABLE
 
 
@@ -47,14 +47,11 @@ def fit_files(model: Model, files: np.ndarray, weights: np.ndarray, levels: Sequ
     """
     hits, scaled = files[model.outcome[0]] == model.outcome[1], weights / weights[weights > 0].mean()
     unequal = np.ptp(weights[weights > 0]) > 0
-    parts = []
-    for group in [slice(None)] if model.is_small(levels) else (slice(at, at + 1) for at in range(len(hits))):
-        cell, answers = _cells(model, files[:, group], levels)
-        design = _design(model, answers)
-        cell += cell + hits[group]  # now a cell's misses, then its hits
-        totals = _tally(cell, scaled, len(design))
-        parts.append(_newton(design, totals, _tally(cell, scaled**2, len(design)) if unequal else None))
-    return np.concatenate(parts, axis=1)
+    cell, answers = _cells(model, files, levels)
+    design = _design(model, answers)
+    cell += cell + hits  # now a cell's misses, then its hits
+    squares = _tally(cell, scaled**2, len(design)) if unequal else None
+    return _newton(design, _tally(cell, scaled, len(design)), squares)
 
 
 def _cells(model: Model, files: np.ndarray, levels: Sequence[int]) -> tuple[np.ndarray, dict[int, np.ndarray]]:

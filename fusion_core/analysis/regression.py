@@ -23,6 +23,7 @@ FILES = 50
 MOST_TERMS = 60
 BASELINE = "Baseline (intercept)"
 _ODDS = {"ratio": "estimate", "lower": "lower", "upper": "upper"}
+_MOST_QUICK_TERMS = 20
 _MOST_KEPT = 40_000_000  # answers, at a byte each
 
 
@@ -67,7 +68,7 @@ def _usual_reference(study: Study, position: int) -> int:
 
 def is_quick(fit: Fit, model: Model) -> bool:
     """Whether `regress` takes only a moment: the model is small, and an earlier regression has left its files."""
-    return model.is_small(fit.posterior.levels) and bool(_kept_files(fit))
+    return len(model.terms) <= _MOST_QUICK_TERMS and model.is_small(fit.posterior.levels) and bool(_kept_files(fit))
 
 
 @once_each
@@ -76,23 +77,27 @@ def _kept_files(_: Fit) -> dict[int, np.ndarray]:
 
 
 def _files(fit: Fit, count: int, progress: Progress) -> Iterator[np.ndarray]:
-    """The completed files in batches of [questions, files, rows]. If they are small, one batch, kept for next time."""
+    """The completed files one by one, as [questions, rows]. If they are small, they are kept for next time."""
     shape, kept = (len(fit.study.questions), count, len(fit.study.d1) + len(fit.study.d2)), _kept_files(fit)
-    if (batch := kept.get(count)) is not None:
-        yield batch
-        return
-    files = fit.iter_completed_codes(count)
-    batch = np.empty(shape, np.int8) if prod(shape) <= _MOST_KEPT else None
-    for number, codes in enumerate(files):
+    old = kept.get(count)
+    files = (codes.T for codes in fit.iter_completed_codes(count)) if old is None else old.swapaxes(0, 1)
+    new = np.empty(shape, np.int8) if old is None and prod(shape) <= _MOST_KEPT else None
+    for number, file in enumerate(files):
         progress(number / count)
-        if batch is None:
-            yield codes.T[:, np.newaxis]
-        else:
-            batch[:, number] = codes.T
-    if batch is not None:
+        if new is not None:
+            new[:, number] = file
+        yield file
+    if new is not None:
         kept.clear()
-        kept[count] = batch
-        yield batch
+        kept[count] = new
+
+
+def _fit_each(fit: Fit, model: Model, weights: np.ndarray, count: int, progress: Progress) -> np.ndarray:
+    levels, kept = fit.posterior.levels, _kept_files(fit).get(count)
+    if kept is not None and model.is_small(levels):
+        return fit_files(model, kept, weights, levels)
+    files = _files(fit, count, progress)
+    return np.concatenate([fit_files(model, file[:, np.newaxis], weights, levels) for file in files], axis=1)
 
 
 def regress(
@@ -134,9 +139,7 @@ def regress(
     if fit.settings.method == "paper":  # its files are filled in without weights
         weights = (weights > 0).astype(float)
     count = min(FILES, len(fit.posterior.class_shares)) if imputations is None else imputations
-    files = _files(fit, count, part_of(progress, 0, 1))
-    batches = [fit_files(model, batch, weights, fit.posterior.levels) for batch in files]
-    pooled = pool(*np.concatenate(batches, axis=1))
+    pooled = pool(*_fit_each(fit, model, weights, count, part_of(progress, 0, 1)))
     figures = {name: column.to_numpy() for name, column in pooled.items()}
     with np.errstate(over="ignore"):
         odds = {f"odds_{name}": np.exp(figures[end]) for name, end in _ODDS.items()}

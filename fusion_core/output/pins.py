@@ -93,6 +93,10 @@ def _split(fit: Fit, pin: Pin) -> str | None:
     return fit.study.question(pin["by"]).name if pin.get("by") else None
 
 
+def _lines(table: pd.DataFrame) -> str:
+    return _LINES if table["identified"].any() else ""
+
+
 def _bases(table: pd.DataFrame) -> str:
     return f"The audiences have from {table['base'].min():,} to {table['base'].max():,} real respondents."
 
@@ -113,7 +117,7 @@ def _comparison(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     (target,), by = _answers(fit, [pin["target"]]), _split(fit, pin)
     table = comparison(named_fits(fit, without_glue), target, _answers(fit, pin["audiences"]), by)
     remarks = [
-        _LINES,
+        _lines(table),
         _bases(first_fit(table)),
         "" if table["identified"].all() else _BOUNDS,
     ]
@@ -124,7 +128,7 @@ def _alternatives(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     (target,) = _answers(fit, [pin["target"]])
     table = alternatives(fit, target, _answers(fit, pin["audiences"]), without_glue)
     caption = (
-        f"{_LINES} {_BOUNDS} The glue alone is its own crosstab: noisier, and off if the glue is not representative. "
+        f"{_LINES} {_BOUNDS} The glue alone is its own crosstab, which is off if the glue is not representative. "
         "Exact matching assumes that the shared questions explain the whole link."
     )
     return alternatives_plot(with_beliefs(table, fit, table["method"].isin([FUSED, NO_GLUE]))), caption
@@ -160,7 +164,7 @@ def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
         figure = comparison_bars(table, name, pin["other_name"])
         remark = f" {pin['other_name']}: {describe(fit.study, pin['other'])}."
     who = f"{name}: {describe(fit.study, audience)}, with {audience_size(fit, audience)['base']:,} real respondents."
-    return figure, f"{who}{remark} {_LINES} {key_to_marks(table)}"
+    return figure, f"{who}{remark} {_lines(table)} {key_to_marks(table)}"
 
 
 _KINDS: dict[str, tuple[str, Callable[[Pin, Fit, Fit | None], Drawing]]] = {

@@ -24,14 +24,31 @@ def as_html(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
-@lru_cache(maxsize=4096, typed=True)  # a heatmap asks for each label once per cell
+def _cut(text: str, room: int, head: float) -> str:
+    """Cut in the middle, since labels often differ only at their ends. `head` is the share kept from the start."""
+    if len(text) <= room:
+        return text
+    start = round(max(room - 1, 0) * head)
+    return f"{text[:start].rstrip()}…{text[len(text) - max(room - 1, 0) + start :].lstrip()}"
+
+
+def _shortened(label: str, room: int) -> str:
+    """Of "question: answer", the question gives way first: its other answers' labels repeat it."""
+    question, colon, answer = label.rpartition(": ")
+    if not colon:
+        return _cut(label, room, 0.5)
+    room -= len(colon)
+    answer = _cut(answer, max(room - len(question), room * 2 // 3), 0.7)
+    return f"{_cut(question, room - len(answer), 0.6)}: {answer}"
+
+
+@lru_cache(maxsize=4096, typed=True)
 def as_chart_label(text: Hashable, width: int = 28, lines: int = 2) -> str:
-    """Escape text for a chart, wrapped to fit an axis. It is cut in the middle, since labels differ at their ends."""
+    """Escape text for a chart, wrapped and if need be cut to fit an axis."""
     whole = str(text)
-    wrapped, kept = textwrap.wrap(whole, width), min(len(whole), width * lines) // 2
-    while len(wrapped) > lines and kept:
-        wrapped = textwrap.wrap(f"{whole[:kept].rstrip()}…{whole[-kept:].lstrip()}", width)
-        kept -= 1
+    wrapped, room = textwrap.wrap(whole, width), min(len(whole), width * lines)
+    while len(wrapped) > lines and room > 3:
+        wrapped, room = textwrap.wrap(_shortened(whole, room), width), room - 2
     return "<br>".join(as_html(line) for line in wrapped)
 
 

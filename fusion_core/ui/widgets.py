@@ -14,6 +14,7 @@ from fusion_core.ui.page import guarded
 T = TypeVar("T")
 
 _MOST_NOTES_UNFOLDED = 3
+_LONG_QUESTION = 24
 
 
 def lead(sentence: str) -> None:
@@ -81,12 +82,21 @@ def _as_option(stored: Any) -> Any:
     return tuple(stored) if isinstance(stored, list) else stored
 
 
+def _answer_first(option: object, label: str) -> str:
+    """A drop-down cuts off the end of a label, which after a long question would be the answer."""
+    if not isinstance(option, tuple):
+        return label
+    question = label.removesuffix(f": {option[-1]}")
+    return f"{option[-1]} · {question}" if _LONG_QUESTION < len(question) < len(label) else label
+
+
 def choose(
     label: str, options: Mapping[T, str], store: dict[str, Any], name: str, default: T | None = None, **style: Any
 ) -> T:
     """A drop-down of options and their labels. A remembered choice that is no longer on offer gives way."""
     value = next(choice for choice in (_as_option(store.get(name)), default, *options) if choice in options)
-    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(store, name, value), **style)
+    shown = {option: _answer_first(option, text) for option, text in options.items()}
+    st.selectbox(label, list(options), format_func=shown.__getitem__, **bound(store, name, value), **style)
     return next(option for option in options if option == value)
 
 

@@ -188,3 +188,20 @@ def test_the_crosstab_counts_real_people_and_marks_nothing_without_glue(fit, ung
     assert cells["lower"].tolist() == pytest.approx(bounds["bound_lower"].tolist())
     with pytest.raises(fc.InputError, match="population"):
         media_crosstab(fit, ["library"], ["christie"], population=-1)
+
+
+@pytest.mark.parametrize(
+    ("audience", "channels", "unasked"),
+    [
+        (("christie", "Read"), [("library", "Yes"), ("online", "Yes")], "online"),
+        (("library", "Yes"), [("christie", "Read"), ("hours", "5+")], "hours"),
+    ],
+)
+def test_a_set_reaches_at_least_as_many_as_the_channel_that_the_glue_saw(audience, channels, unasked):
+    d1, d2, glue = planted.files()
+    fit = fc.fuse(fc.Study(d1, d2, glue.drop(columns=unasked)), glue="append", **planted.QUICK)
+    alone, both = (reach.reach_curve(fit, answer(*audience), channels[:count]).iloc[-1] for count in (1, 2))
+    people = planted.PEOPLE[planted.PEOPLE[audience[0]] == audience[1]]
+    truth = np.any([people[name] == level for name, level in channels], axis=0).mean()
+    assert (alone["identified"], both["identified"]) == (True, False)
+    assert alone["estimate"] - 0.005 < both["lower"] < truth <= both["upper"]

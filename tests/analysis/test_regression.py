@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -110,7 +111,8 @@ def test_a_bad_model_is_refused(fit, arguments, message):
 def test_large_models_and_large_files_give_the_same_answers(fit, monkeypatch):
     arguments = LIBRARY, ["age", "christie", "hours"], [("christie", "age")]
     expected = regress(fit, *arguments, imputations=4)
+    pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)  # from the kept files
     monkeypatch.setattr(logistic, "_SMALL_TABLE", 0)
     pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)
     monkeypatch.setattr(regression, "_MOST_KEPT", 0)
-    pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)
+    pd.testing.assert_frame_equal(regress(replace(fit), *arguments, imputations=4), expected)

@@ -37,3 +37,13 @@ def test_a_cut_label_keeps_its_answer():
 
 def test_durations():
     assert [duration(seconds) for seconds in (0.1, 42, 300)] == ["1 second", "42 seconds", "5 minutes"]
+
+
+@pytest.mark.parametrize(("width", "lines"), [(32, 2), (34, 1), (15, 4)])
+def test_a_long_question_gives_way_before_a_long_answer(width, lines):
+    question, answer = "Where do you most often hear about new snacks?", "Radio adverts, including on-demand services"
+    label = as_chart_label(f"{question}: {answer}", width, lines).split("<br>")
+    assert len(label) <= lines
+    assert max(map(len, label)) <= width
+    assert label[0].startswith("Where")
+    assert "Radio adverts" in " ".join(label)

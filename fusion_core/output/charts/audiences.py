@@ -98,7 +98,8 @@ def reach_bars(curve: pd.DataFrame, name: str) -> go.Figure:
         + (f" · adds {100 * row.added:.1f} points" if place else "")
         for place, row in enumerate(rows)
     ]
-    return _finished([_bars(rows, name, _BAR)], curve, labels, figures, SHARE_AXIS | titled("Unduplicated reach"))
+    so_far = [row._replace(label=f"All down to {row.label}") if place else row for place, row in enumerate(rows)]
+    return _finished([_bars(so_far, name, _BAR)], curve, labels, figures, SHARE_AXIS | titled("Unduplicated reach"))
 
 
 def chance_text(chance: float) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from fusion_core.output.charts.figure import Spec
 from fusion_core.output.text import as_chart_label
 
-MOST_UPRIGHT = 10
+MOST_UPRIGHT = 8
 SHARE_AXIS: Spec = {"tickformat": ".0%", "rangemode": "tozero"}
 
 
@@ -30,7 +30,7 @@ def titled(text: str) -> Spec:
 def column_axis(labels: Iterable[object], across: int, side: str = "bottom") -> Spec:
     """A `label_axis` along a chart that is ``across`` labels wide: wrapped while they fit, and slanted beyond."""
     if across <= MOST_UPRIGHT:
-        return label_axis(labels, 105 // across, 4) | {"tickangle": 0, "side": side}
+        return label_axis(labels, 90 // across, 4) | {"tickangle": 0, "side": side}
     # Leaning left, over the row labels, keeps the last one inside the figure.
     return label_axis(labels, 34, 1) | {
         "tickangle": 50 if side == "top" else -50,

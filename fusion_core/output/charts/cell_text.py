@@ -47,8 +47,8 @@ def estimate_hovers(table: pd.DataFrame) -> np.ndarray:
         ]
     if "rests_on_belief" in table:
         figures.append(_only(table["rests_on_belief"].eq(True), "<br>Rests on what you supposed"))
-    figures.append(_each(table["base"], "<br>Base: {:,} respondents; ".format))
-    figures.append(_each(table["glue_base"], "{:,} in the glue answered both".format))
+    figures.append(_each(table["base"], "<br>Base: {:,} respondents".format))
+    figures.append(_only(identified, _each(table["glue_base"], "; {:,} in the glue answered both".format)))
     if "truth" in table:
         figures.append(_only(table["truth"].notna(), "<br>Truth: " + points(table["truth"], tenths=True) + "%"))
     if not (peopled := table["base"].to_numpy() > 0).all():

@@ -40,7 +40,7 @@ class _Comparison:
             trace = {"name": as_html(fit), "x": [x for x, _ in points], "y": [row.estimate for row in rows]}
             lines = whiskers(spans, colour, cap=4) | {"visible": any(row.identified for row in rows)}
             marks = {"error_y": lines, "marker": {"color": colour}}
-            series.append(trace | marks | hovering([row.hover for row in rows]))
+            series.append(trace | marks | hovering([f"{as_html(fit)}<br>{row.hover}" for row in rows]))
         return series
 
     def _bounds(self, width: float) -> Spec:

@@ -18,6 +18,7 @@ from fusion_core.output.theme import INK, SEQUENTIAL
 _WIDEST_BOUNDS = 50  # points, reached when both answers have a share of one half
 _MOST_CELLS = 12_000
 _COLUMNS_ACROSS = 15  # cells that fit side by side, with their numbers, at 1280 pixels
+_BOUNDS_ACROSS = 10  # likewise, with their bounds
 
 
 def _legible(texts: np.ndarray, darkness: np.ndarray) -> np.ndarray:
@@ -56,20 +57,21 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
             f"This heatmap would have {len(table):,} cells, too many to draw. Choose fewer answers, or another split."
         )
     places, (segments, targets, audiences) = laid_out(table, "segment", "target_label", "audience_label")
-    down = math.ceil(len(segments) / max(1, min(len(segments), 3, _COLUMNS_ACROSS // len(audiences))))
+    fitting = _COLUMNS_ACROSS if table["identified"].all() else _BOUNDS_ACROSS
+    down = math.ceil(len(segments) / max(1, min(len(segments), 3, fitting // len(audiences))))
     across, split = math.ceil(len(segments) / down), bool(segments[0])
     columns = across * len(audiences)
-    gap, narrow = 120 if columns <= MOST_UPRIGHT else 220, columns > _COLUMNS_ACROSS
+    gap, narrow = 120 if columns <= MOST_UPRIGHT else 220, columns > fitting
     lines = 1 + ("truth" in table) + (0 if table["identified"].all() else 1 + narrow)
     height = down * (len(targets) * max(46 if len(targets) <= 8 else 36, 23 * lines) + gap) - 30
     titles = [f"<b>{as_chart_label(name, 90 // across, 1)}</b>" for name in segments] if split else []
-    panels = Panels(down, across, 0.025, gap / height, titles)
+    panels = Panels(down, across, 0.025, gap / (height - gap) if down > 1 else 0, titles)
     estimates = table["estimate"].to_numpy()
     lowest, highest = math.floor(estimates.min() * 10) / 10, math.ceil(estimates.max() * 10) / 10
     span = max(highest - lowest, 0.1)
     shown = np.where(table["base"].to_numpy() > 0, estimates.round(4), np.nan)
     texts, hovers = _cell_texts(table, (estimates - lowest) / span, narrow), estimate_hovers(table)
-    font = {"size": 16 if columns <= 10 else 13 if columns <= 22 else 11, "color": INK}
+    font = {"size": 16 if columns <= fitting * 2 // 3 else 13 if columns <= 22 else 11, "color": INK}
     traces = [
         tiles(shown[grid].tolist(), texts[grid].tolist(), font)
         | hovering(hovers[grid].tolist())

@@ -13,7 +13,7 @@ import plotly.graph_objects as go
 from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.errors import InputError
 from fusion_core.output.charts.audiences import ARROWS, mark
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis, titled
 from fusion_core.output.charts.figure import belief_note, figure
 from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_html
@@ -90,6 +90,12 @@ def crosstab_html(table: pd.DataFrame, measures: Sequence[str]) -> str:
     )
 
 
+def _index_hover(cell: Row) -> str:
+    row, column = f"{cell.row_label}: {cell.row_answer}", f"{cell.column_label}: {cell.column_answer}"
+    names = f"<b>{hover_label(row)}</b><br>among {hover_label(column)}"
+    return f"{names}<br><b>Index {cell.index:.0f}</b><br>{_details(cell, '<br>')}"
+
+
 def index_heatmap(table: pd.DataFrame) -> go.Figure:
     """Each cell's index, coloured around 100. A cell that no glue links is left uncoloured."""
     lines = [[cell for cell in line if not cell.is_total] for line in _lines(table)]
@@ -106,7 +112,7 @@ def index_heatmap(table: pd.DataFrame) -> go.Figure:
         {"size": 15 if len(columns) <= MOST_UPRIGHT else 11, "color": INK},
     )
     bar = colour_bar(140) | titled("Index") | {"tickvals": [-1, 0, 1], "ticktext": ["50", "100", "200"]}
-    trace |= hovering(each(lambda cell: _details(cell, "<br>"))) | {"hoverongaps": False}
+    trace |= hovering(each(_index_hover)) | {"hoverongaps": False}
     trace |= {"colorscale": colour_scale(_DIVERGING), "zmin": -1, "zmax": 1, "colorbar": bar}
     height = (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows))
     x = column_axis(columns, len(columns), side="top") | {"tickfont": {"size": 12}}

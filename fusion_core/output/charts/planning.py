@@ -44,7 +44,8 @@ def cost_plot(designs: pd.DataFrame, picks: Mapping[str, pd.Series | None]) -> g
                     "text": [name],
                     "textposition": side,
                     "marker": {"size": 12, "color": INK, "symbol": "diamond"},
-                    "hoverinfo": "skip",
+                    "hovertemplate": f"{name}: {pick['respondents']:,} respondents, costing %{{x:,.0f}}<br>"
+                    "<b>%{y:.1f} points wide</b><extra></extra>",
                     "showlegend": False,
                 }
             )

@@ -59,7 +59,7 @@ def write_report(
         false_findings=FALSE_DISCOVERY_RATE,
         charts=[draw_pin(pin, fit, without_glue) for pin in pins or [default_pin(fit)]],
         glue=_glue_section(fit),
-        trust=_trust_section(fit, without_glue, hold_out),
+        trust=_trust_section(fit, without_glue, hold_out, pins),
         methods=methods_note(fit),
         plotly=get_plotlyjs(),
     )
@@ -84,7 +84,9 @@ def _glue_section(fit: Fit) -> dict[str, Any] | None:
     return {"verdict": check.verdict, "use": _USES[fit.settings.glue], "charts": charts}
 
 
-def _trust_section(fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | None) -> list[Chart]:
+def _trust_section(
+    fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
+) -> list[Chart]:
     shares, opening = with_beliefs(margins(fit), fit), default_pin(fit)
     caveat = "Matching shares are needed, but cannot show that the links between the surveys are right."
     charts = [
@@ -95,6 +97,8 @@ def _trust_section(fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | 
         charts.append(Chart(title, describe_hold_out(hold_out), holdout_plot(with_beliefs(hold_out, fit))))
     elif fit.settings.glue != "ignore":
         charts.append(Chart(title, "The hold-out test was not run for this report.", None))
+    if any(pin["kind"] == "alternatives" for pin in pins):
+        return charts
     pin = {
         "kind": "alternatives",
         "target": opening["targets"][0],

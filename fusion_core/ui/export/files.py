@@ -76,9 +76,7 @@ def report(workspace: Workspace, fusion: Fusion) -> None:
     )
     _offer(workspace, fusion, "report", "report.html", lambda file, _: export_report(workspace, fusion, file))
     _pins(workspace)
-    st.caption(
-        "Pin charts on Results to add them. Run the hold-out test there, under “Can I trust this?”, to include it."
-    )
+    st.caption("Pin charts on Results to add them. The hold-out test is included once it has been run there.")
     link_to(RESULTS, "Pin charts on Results")
 
 

@@ -77,4 +77,5 @@ def show(workspace: Workspace) -> None:
             heading("Occupied classes", "How many kinds of respondent the model used.")
             chart(occupied_plot(diagnosis.occupied, fusion.fit.settings.classes), "occupied")
     heading("Diagnostics", _DIAGNOSTICS[method])
-    st.dataframe(diagnosis.table.round(3), hide_index=True, height=280, column_config=dict(_HEADINGS))
+    table = diagnosis.table.round(3).round({"ess": 0})
+    st.dataframe(table, hide_index=True, height=280 if len(table) > 7 else "content", column_config=dict(_HEADINGS))

@@ -41,7 +41,7 @@ def _figure(row: pd.Series) -> str:
     """A share for a sentence. One that rests on an assumption is given only as its bounds."""
     if row["identified"]:
         return with_interval(row)
-    return f"between {row['lower']:.0%} and {row['upper']:.0%} (no glue links these questions, so these are bounds)"
+    return f"between {row['lower']:.0%} and {row['upper']:.0%} (bounds: no glue links some of these questions)"
 
 
 def _people(row: pd.Series) -> str:
@@ -120,6 +120,8 @@ class _Panels:
             return reach_curve(self.fit, self.audience, channels, self.population), ""
         best = best_set(self.fit, self.audience, channels, k, self.population)
         searched = "Found by greedy search with swaps: a better set may exist."
+        if not best.curve["identified"].all():
+            return best.curve, "Which set is best rests on an assumption."
         return best.curve, "Every set was tried." if best.exact else searched
 
     def reach(self) -> None:

@@ -24,7 +24,7 @@ def _headline(table: pd.DataFrame) -> str:
     segment = f" in “{row['segment']}”" if row["segment"] else ""
     return (
         f"The clearest lift: “{row['target_label']}” is {with_interval(row)} among “{row['audience_label']}”"
-        f"{segment}, against {percent(row['overall'])} overall."
+        f"{segment}, against {percent(row['overall'])} in its whole survey."
     )
 
 

@@ -105,6 +105,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     quick = all(is_quick(fit, model) for fit in fusion.fits.values())
     label = "Fitting the regression on each completed file"
     if (fitted := slow_view(workspace, label, (fusion, repr(choice)), partial(_fitted, fusion, choice), quick)) is None:
+        with headline:  # or the controls would jump
+            lead("The odds ratios will appear here.")
         return
     table, figure = fitted
     own = first_fit(table)

@@ -9,7 +9,6 @@ from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
 from fusion_core.analysis.tables import with_beliefs
 from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
-from fusion_core.output.text import duration
 from fusion_core.ui.cluster import executor
 from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
 from fusion_core.ui.page import guarded, link_to
@@ -52,7 +51,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
     if tested is not fit or table is None:
         st.caption(
             f"The test hides a part of the glue, fuses again, and predicts the hidden people's answers, {FOLDS} times "
-            f"over. It takes about {duration((FOLDS + 1) * fit.seconds)}."
+            f"over. It takes about as long as {FOLDS + 1} fits."
         )
         if not running and st.button("Run the hold-out test", type="primary", icon=":material/play_arrow:"):
             workspace.start(
@@ -92,7 +91,7 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
     chart(workspace.derive("alternatives chart", inputs, partial(alternatives_plot, table)), "alternatives")
     st.caption(
         "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
-        "The glue alone is its own crosstab: noisier, and off if the glue is not representative. Exact matching "
+        "The glue alone is its own crosstab, which is off if the glue is not representative. Exact matching "
         "assumes that the shared questions explain the whole link."
         + (" Each fit includes your beliefs; the glue alone and matching do not." if "beliefs" in table else "")
     )
