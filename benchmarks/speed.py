@@ -1,4 +1,4 @@
-"""A sweep and a default fit against plain loops, and a fit on two cores against one. Medians of 11, turn about."""
+"""A sweep and a default fit against plain loops, and a fit on two cores against one. Medians of 31, turn about."""
 
 import os
 from statistics import median
@@ -8,7 +8,7 @@ import fusion_core as fc
 from benchmarks.plain_loops import CLASSES, plain_sweep_seconds, shapes
 from fusion_core.model.warmup import start_warmup
 
-REPEATS = range(11)
+REPEATS = range(31)
 
 
 def sweep_seconds(study: fc.Study) -> float:
