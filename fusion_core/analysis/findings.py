@@ -16,6 +16,7 @@ from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import THIN_BASE, is_negative, with_beliefs
 from fusion_core.errors import whole_number
 from fusion_core.fusion import Fit
+from fusion_core.model.running import Progress, part_of
 from fusion_core.model.summaries import summarise
 from fusion_core.study import Sample
 
@@ -45,14 +46,16 @@ def top_findings(fit: Fit, count: int = 10) -> pd.DataFrame:
     return scan(fit).findings.head(whole_number("The number of findings", count, 1))
 
 
-def scan(fit: Fit) -> Scan:
+def scan(fit: Fit, progress: Progress | None = None) -> Scan:
     """Test every cell that enough glue respondents stand behind."""
     coded, glue, labels = fit.study.coded, fit.estimates.glue, question_labels(fit.study)
     tested: list[tuple[int, int, np.ndarray]] = []
     cells = 0
     if glue is not None:
-        for target in coded.asked_by_glue(coded.only_d1):
-            for audience in coded.asked_by_glue(coded.only_d2):
+        targets, audiences = coded.asked_by_glue(coded.only_d1), coded.asked_by_glue(coded.only_d2)
+        for done, target in enumerate(targets):
+            part_of(progress, 0, 0.6)(done / len(targets))
+            for audience in audiences:
                 counts, weights, squares = _glue_tables(fit, glue, target, audience)
                 enough = np.broadcast_to(counts.sum(axis=0) >= THIN_BASE, counts.shape)
                 if enough.any() and min(counts.shape) > 1:
@@ -62,7 +65,8 @@ def scan(fit: Fit) -> Scan:
     if tested:
         adjusted = stats.false_discovery_control([p_values.min() for *_, p_values in tested])
         threshold = FALSE_DISCOVERY_RATE * (adjusted <= FALSE_DISCOVERY_RATE).sum() / len(tested)
-        for (target, audience, p_values), p_value in zip(tested, adjusted, strict=True):
+        for done, ((target, audience, p_values), p_value) in enumerate(zip(tested, adjusted, strict=True)):
+            part_of(progress, 0.6, 1)(done / len(tested))
             if p_value <= FALSE_DISCOVERY_RATE:
                 passed = p_values <= max(threshold, p_values.min())
                 rows.append(_finding(fit, target, audience, passed, labels) | {"p_value": p_value})

@@ -10,6 +10,8 @@ from fusion_core.caching import once_each
 from fusion_core.coded import Coded, Rows, cross_totals
 from fusion_core.errors import InputError
 
+_MOST_KEPT = 1_000_000  # roughly; a large study with many shared questions has nearly a cell per respondent
+
 
 class Matching:
     """Gives each respondent the answers of a donor who has the same shared answers, picked by weight.
@@ -97,11 +99,13 @@ class Matching:
 
     def _own_and_donated(self, question: int) -> tuple[np.ndarray, np.ndarray]:
         """A question's `_totals`, and the answer shares of each cell's donors."""
-        if question not in self._known:
+        if (known := self._known.get(question)) is None:
             totals = self._totals(question)
             running, (start, end) = _running(totals), self._pools(totals)
-            self._known[question] = totals, np.nan_to_num(conditional(running[end] - running[start]))
-        return self._known[question]
+            known = totals, np.nan_to_num(conditional(running[end] - running[start]))
+            if len(self._known) * totals.size <= _MOST_KEPT:
+                self._known[question] = known
+        return known
 
 
 @once_each

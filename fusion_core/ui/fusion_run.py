@@ -1,16 +1,16 @@
 """The job behind the Fuse button."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
-from fusion_core.analysis.findings import Scan, scan
 from fusion_core.analysis.tables import crosstab, with_beliefs
 from fusion_core.analysis.trust import alternatives, margins
+from fusion_core.caching import once_each
 from fusion_core.fusion import Fit
 from fusion_core.model.running import part_of
 from fusion_core.output.pins import default_pin, named_fits
@@ -22,6 +22,7 @@ MAIN = "main"
 """The name of the job, and of the result, that the Results page shows unless a scenario stands in for it."""
 HOLD_OUT = "hold-out"
 """Likewise for the hold-out test, whose result is the fit that was tested and its table."""
+_MOST_ANSWERS_PREPARED = 2_000_000  # beyond this, preparing would hold up the results noticeably
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,22 +39,21 @@ class Fusion:
         """The fits to compare, by name, the main one first."""
         return named_fits(self.fit, self.without_glue)
 
-    @cached_property
-    def findings(self) -> Scan:
-        return scan(self.fit)
-
-    @cached_property
-    def margins(self) -> pd.DataFrame:
-        return with_beliefs(margins(self.fit), self.fit)
-
     def prepared(self) -> "Fusion":
-        """Do now what each tab of Results would otherwise do at its first opening."""
-        _ = self.findings, self.margins
-        opening = default_pin(self.fit)
-        alternatives(self.fit, opening["targets"][0], opening["audiences"], self.without_glue)
-        for fit in self.fits.values():
-            crosstab(fit, opening["targets"], opening["audiences"])
+        """Work out the counts, strata and matching that the first clicks on Results would otherwise wait for."""
+        study, opening = self.fit.study, default_pin(self.fit)
+        if len(study.questions) * (len(study.d1) + len(study.d2)) <= _MOST_ANSWERS_PREPARED:
+            with suppress(Exception):  # the tab will say what is wrong, and the fit must not be lost
+                margins_of(self.fit)
+                alternatives(self.fit, opening["targets"][0], opening["audiences"], self.without_glue)
+                for fit in self.fits.values():
+                    crosstab(fit, opening["targets"], opening["audiences"])
         return self
+
+
+@once_each
+def margins_of(fit: Fit) -> pd.DataFrame:
+    return with_beliefs(margins(fit), fit)
 
 
 def start_fusion(workspace: Workspace) -> Job:

@@ -35,7 +35,7 @@ def test_weights_reach_the_results_and_without_glue_every_view_shows_the_bounds(
     assert cell["estimate"] == pytest.approx(insured, abs=0.1)
     assert cell["upper"] - cell["lower"] > 0.3
     assert table["range"].str.startswith("Fréchet bounds").all()
-    expect(visitor.chart("heatmap")).to_contain_text(f"{100 * cell['lower']:.0f}–{cell['upper']:.0%}")
+    expect(visitor.chart("heatmap")).to_contain_text(f"{100 * cell['lower']:.0f}–{100 * cell['upper']:.0f}")
 
     for tab, key in (("Profile", "profile"), ("Audiences compared", "bars")):
         visitor.click(tab, role="tab")

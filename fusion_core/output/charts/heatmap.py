@@ -69,7 +69,7 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     estimates = table["estimate"].to_numpy()
     lowest, highest = math.floor(estimates.min() * 10) / 10, math.ceil(estimates.max() * 10) / 10
     span = max(highest - lowest, 0.1)
-    shown = np.where(table["base"].to_numpy() > 0, estimates.round(4), np.nan)
+    shown = np.where(table["base"].to_numpy() > 0, estimates, np.nan)
     texts, hovers = _cell_texts(table, (estimates - lowest) / span, narrow), estimate_hovers(table)
     font = {"size": 16 if columns <= fitting * 2 // 3 else 13 if columns <= 22 else 11, "color": INK}
     traces = [

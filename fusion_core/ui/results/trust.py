@@ -10,7 +10,7 @@ from fusion_core.analysis.tables import with_beliefs
 from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.ui.cluster import executor
-from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
+from fusion_core.ui.fusion_run import HOLD_OUT, Fusion, margins_of
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.progress import job_panel
@@ -102,7 +102,7 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The margins, the hold-out test, and the same table by other methods."""
-    table = fusion.margins
+    table = margins_of(fusion.fit)
     lead(describe_margins(table))
     _margins(table)
     for section in (_hold_out, _alternatives):
