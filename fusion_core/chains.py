@@ -38,7 +38,7 @@ def chain_tasks(coded: Coded, settings: Settings, report: Progress) -> list[Chai
         return [partial(_bagged_chain, coded, rotas, margins, settings, chain) for chain in range(settings.chains)]
     # The paper's chains all see the same records, which is what gives R-hat its meaning.
     rng = _stream(settings, 0)
-    coded = coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
+    coded = coded.unweighted()
     records = [as_records(coded.d1, rng), as_records(coded.d2, rng), *_glue_records(coded, settings, 1, rng, report)]
     if coded.beliefs:
         pilot = Chain(coded.levels, replace(_SIDE_RUNS["paper"], classes=settings.classes), rng, report).finish(records)

@@ -94,6 +94,10 @@ class Coded:
             self, d1=self.d1.reweighted(weigh(0, self.d1)), d2=self.d2.reweighted(weigh(1, self.d2)), glue=glue
         )
 
+    def unweighted(self) -> "Coded":
+        """A copy in which everyone counts once, except those whom a weight of 0 leaves out."""
+        return self.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
+
     def asked_by_glue(self, questions: range) -> list[int]:
         return [] if self.glue is None else [q for q in questions if self.glue.answered(q).any()]
 

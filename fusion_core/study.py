@@ -147,6 +147,11 @@ class Study:
         position = self.position(name)
         return position, self.questions[position].code(answer)
 
+    def answer(self, pick: Pick) -> tuple[str, str]:
+        """The question's name and the answer behind a `pick`, as this study spells them."""
+        question = self.questions[pick[0]]
+        return question.name, question.levels[pick[1]]
+
     def picks(self, answers: Mapping[str, str]) -> dict[int, int]:
         """Question -> answer, in codes."""
         return dict(starmap(self.pick, answers.items()))

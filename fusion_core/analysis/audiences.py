@@ -11,6 +11,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import starmap
 from operator import or_
 from typing import Any
 
@@ -25,8 +26,8 @@ from fusion_core.analysis.tables import (
     INTERVAL,
     THIN_BASE,
     Answer,
-    answer_labels,
     every_answer,
+    label_of,
     named_beliefs,
     with_beliefs,
 )
@@ -37,12 +38,6 @@ from fusion_core.model.summaries import summarise
 
 OUTER_BOUNDS = "Outer bounds: the estimate rests on an assumption"
 _ROUNDING = 1e-9
-
-
-def coded_answer(fit: Fit, answer: Answer) -> Among:
-    """One answer as a condition."""
-    question, code = fit.study.pick(*answer)
-    return Among(question, frozenset([code]))
 
 
 def _intervals(draws: np.ndarray) -> list[dict[str, Any]]:
@@ -200,13 +195,15 @@ def audience_size(fit: Fit, audience: Audience, population: float | None = None)
     return pd.Series(figures | {"thousands": figures["estimate"] * scale} | ends | named_beliefs(fit), dtype=object)
 
 
-def _named(fit: Fit, answers: Sequence[Answer] | None) -> dict[Among, dict[str, str]]:
+def named_answers(fit: Fit, answers: Sequence[Answer] | None) -> dict[Among, dict[str, str]]:
     """The answers to measure, by default all, with the columns that name them."""
-    study, labels, named = fit.study, answer_labels(fit.study), {}
-    for answer in every_answer(study, [question.name for question in study.questions]) if answers is None else answers:
-        question = study.question(answer[0])
-        name, level = question.name, question.levels[question.code(answer[1])]
-        named[coded_answer(fit, answer)] = {"question": name, "answer": level, "label": labels[name, level]}
+    study, named = fit.study, {}
+    if answers is None:
+        answers = every_answer(study, [question.name for question in study.questions])
+    picks = list(starmap(study.pick, answers))
+    for (question, code), label in zip(picks, label_of(study, picks), strict=True):
+        name, level = study.answer((question, code))
+        named[Among(question, frozenset([code]))] = {"question": name, "answer": level, "label": label}
     if not named:
         raise InputError("There is nothing to measure. Choose at least one answer.")
     return named
@@ -220,7 +217,7 @@ def audience_profile(
     Adds `question`, `answer`, `label`, `overall`, `index` with its ends, `differs` as in `media_crosstab`, `thousands`,
     and `defining`, which marks a question that the audience's own rules use.
     """
-    members, named = Members.of(fit, audience), _named(fit, answers)
+    members, named = Members.of(fit, audience), named_answers(fit, answers)
     rows = map(or_, named.values(), members.measure(list(named), population))
     return with_beliefs(pd.DataFrame(rows), fit)
 
@@ -235,7 +232,7 @@ def compare_audiences(
     sides are `identified`.
     """
     sides = {"first": Members.of(fit, first), "second": Members.of(fit, second)}
-    named, rows = _named(fit, answers), []
+    named, rows = named_answers(fit, answers), []
     draws = _draws_among(list(sides.values()), list(named))
     gaps = draws[0] - draws[1]
     chances = ((gaps > _ROUNDING).mean(axis=1) + (gaps >= -_ROUNDING).mean(axis=1)) / 2

@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import THIN_BASE, is_negative, with_beliefs
+from fusion_core.analysis.tables import THIN_BASE, is_negative, label_of, with_beliefs
 from fusion_core.errors import whole_number
 from fusion_core.fusion import Fit
 from fusion_core.model.running import Progress, part_of
@@ -48,7 +47,7 @@ def top_findings(fit: Fit, count: int = 10) -> pd.DataFrame:
 
 def scan(fit: Fit, progress: Progress | None = None) -> Scan:
     """Test every cell that enough glue respondents stand behind."""
-    coded, glue, labels = fit.study.coded, fit.estimates.glue, question_labels(fit.study)
+    coded, glue = fit.study.coded, fit.estimates.glue
     tested: list[tuple[int, int, np.ndarray]] = []
     cells = 0
     if glue is not None:
@@ -69,7 +68,7 @@ def scan(fit: Fit, progress: Progress | None = None) -> Scan:
             part_of(progress, 0.6, 1)(done / len(tested))
             if p_value <= FALSE_DISCOVERY_RATE:
                 passed = p_values <= max(threshold, p_values.min())
-                rows.append(_finding(fit, target, audience, passed, labels) | {"p_value": p_value})
+                rows.append(_finding(fit, target, audience, passed) | {"p_value": p_value})
     table = pd.DataFrame(rows, columns=_COLUMNS).sort_values("index_lower", ascending=False, ignore_index=True)
     return Scan(with_beliefs(table, fit), len(tested), cells)
 
@@ -127,7 +126,7 @@ def _glue_p_values(weights: np.ndarray, squares: np.ndarray) -> np.ndarray:
     return special.ndtr(-excess / np.sqrt(np.maximum(variance, 1e-300)))
 
 
-def _finding(fit: Fit, target: int, audience: int, passed: np.ndarray, labels: dict[str, str]) -> dict[str, Any]:
+def _finding(fit: Fit, target: int, audience: int, passed: np.ndarray) -> dict[str, Any]:
     """The cell to report among those that passed: about a "yes" rather than a "no", then the surest lift."""
     wanted, among = fit.study.questions[target], fit.study.questions[audience]
     shares, overall = _lift_draws(fit, target, audience)
@@ -139,8 +138,7 @@ def _finding(fit: Fit, target: int, audience: int, passed: np.ndarray, labels: d
     )
     share = {name: float(value[0]) for name, value in summarise(shares[:, row, column]).items()}
     everyone = float(overall[:, row].mean())
-    target_label = f"{labels[wanted.name]}: {wanted.levels[row]}"
-    audience_label = f"{labels[among.name]}: {among.levels[column]}"
+    target_label, audience_label = label_of(fit.study, [(target, row), (audience, column)])
     index = 100 * share["estimate"] / everyone
     base, glue_base = fit.estimates.base([audience]), fit.estimates.glue_base([audience], [target])
     return share | {

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.audience_rules import Audience
-from fusion_core.analysis.audiences import Members, audience_profile, coded_answer
+from fusion_core.analysis.audiences import Members, audience_profile, named_answers
 from fusion_core.analysis.conditions import Among, all_of, any_of, class_chances, negation
-from fusion_core.analysis.tables import Answer, answer_labels, with_beliefs
+from fusion_core.analysis.tables import Answer, with_beliefs
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fusion import Fit
 
@@ -44,14 +44,10 @@ def ranked(profile: pd.DataFrame, by: str) -> pd.DataFrame:
     return profile.sort_values("estimate" if by == "reach" else "index", ascending=False, ignore_index=True)
 
 
-def _coded(fit: Fit, channels: Sequence[Answer]) -> dict[Among, Answer]:
+def _coded(fit: Fit, channels: Sequence[Answer]) -> dict[Among, dict[str, str]]:
     if not channels:
         raise InputError("There are no channels. Choose at least one.")
-    found = {}
-    for name, level in channels:
-        question = fit.study.question(name)
-        found[coded_answer(fit, (name, level))] = question.name, question.levels[question.code(level)]
-    return found
+    return named_answers(fit, channels)
 
 
 def reach_curve(
@@ -59,13 +55,10 @@ def reach_curve(
 ) -> pd.DataFrame:
     """Unduplicated reach as the channels join, the one that adds most first. `added` is each one's gain."""
     named, members = _coded(fit, channels), Members.of(fit, audience)
-    search, labels = _Search(members, list(named)), answer_labels(fit.study)
+    search = _Search(members, list(named))
     order = [search.channels[place] for place in search.greedy(len(named))]
     measured = members.measure([any_of(order[: count + 1]) for count in range(len(order))], population)
-    table = pd.DataFrame(
-        {"question": named[channel][0], "answer": named[channel][1], "label": labels[named[channel]]} | figures
-        for channel, figures in zip(order, measured, strict=True)
-    )
+    table = pd.DataFrame(named[channel] | figures for channel, figures in zip(order, measured, strict=True))
     return with_beliefs(table.assign(added=np.diff(table["estimate"], prepend=0)), fit)
 
 
@@ -82,7 +75,8 @@ def best_set(
     search = _Search(Members.of(fit, audience), list(named))
     exact = k in (1, len(named)) or search.evaluations(k) <= _MOST_EVALUATIONS
     places = search.exhaustive(k) if exact else search.swapped(search.greedy(k))
-    curve = reach_curve(fit, audience, [named[search.channels[place]] for place in places], population)
+    chosen = [named[search.channels[place]] for place in places]
+    curve = reach_curve(fit, audience, [(names["question"], names["answer"]) for names in chosen], population)
     return BestSet(list(zip(curve["question"], curve["answer"], strict=True)), exact, curve)
 
 

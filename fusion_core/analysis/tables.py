@@ -33,6 +33,7 @@ BOUNDS = "Fréchet bounds: the estimate rests on an assumption"
 _MOST_LINES = 30
 _MOST_LINES_WITH_EVERY_ANSWER = 13
 _NEGATIVE = re.compile(r"(no|not|non|none|never|false|n|0|unselected|unchecked)\b|\w+n['’]t\b", re.IGNORECASE)
+_unweighted = once_each(Coded.unweighted)
 
 
 def every_answer(study: Study, questions: Iterable[str]) -> list[Answer]:
@@ -78,11 +79,6 @@ def _overall(fit: Fit) -> Coded:
     """The surveys, weighted only if the fit is, or the weights would pass for a lift."""
     coded = fit.study.coded
     return coded if fit.settings.method != "paper" else _unweighted(coded)
-
-
-@once_each
-def _unweighted(coded: Coded) -> Coded:
-    return coded.reweighted(lambda _, rows: (rows.weights > 0).astype(float))
 
 
 def label_of(study: Study, picks: Iterable[Pick]) -> list[str]:

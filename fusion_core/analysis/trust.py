@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.matching import conditional, matching_of
-from fusion_core.analysis.tables import Answer, label_of
+from fusion_core.analysis.tables import Answer, label_of, with_beliefs
 from fusion_core.bases import counted_answers, head_count
+from fusion_core.caching import once_each
 from fusion_core.coded import Pick, Rows
 from fusion_core.errors import InputError
 from fusion_core.fusion import Fit
@@ -55,6 +56,12 @@ def margins(fit: Fit) -> pd.DataFrame:
     gap, variance = figures["estimate"] - table["observed"], figures["estimate"] * (1 - figures["estimate"]) / sizes
     noise = NormalDist().inv_cdf(1 - 0.025 / len(lines)) * np.sqrt(variance.clip(min=0))
     return pd.DataFrame(table | figures | {"gap": gap, "agrees": np.abs(gap) <= np.maximum(noise, _NEGLIGIBLE_GAP)})
+
+
+@once_each
+def margins_of(fit: Fit) -> pd.DataFrame:
+    """`margins` with the fit's beliefs named. The page and the report share the table, so leave it as it is."""
+    return with_beliefs(margins(fit), fit)
 
 
 def widest_gap(table: pd.DataFrame) -> pd.Series:

@@ -85,8 +85,7 @@ def draw_pin(pin: Pin, fit: Fit, without_glue: Fit | None = None) -> Chart:
 
 def _answers(fit: Fit, stored: list[Any]) -> list[Answer]:
     """Stored answers as this fit spells them."""
-    questions = [(fit.study.question(name), answer) for name, answer in stored]
-    return [(question.name, question.levels[question.code(answer)]) for question, answer in questions]
+    return [fit.study.answer(fit.study.pick(*answer)) for answer in stored]
 
 
 def _split(fit: Fit, pin: Pin) -> str | None:

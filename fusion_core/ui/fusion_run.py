@@ -4,13 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from fusion_core import fuse
 from fusion_core.analysis.convergence import Diagnosis, diagnose
-from fusion_core.analysis.tables import crosstab, with_beliefs
-from fusion_core.analysis.trust import alternatives, margins
-from fusion_core.caching import once_each
+from fusion_core.analysis.tables import crosstab
+from fusion_core.analysis.trust import alternatives, margins_of
 from fusion_core.fusion import Fit
 from fusion_core.model.running import part_of
 from fusion_core.output.pins import default_pin, named_fits
@@ -49,11 +46,6 @@ class Fusion:
                 for fit in self.fits.values():
                     crosstab(fit, opening["targets"], opening["audiences"])
         return self
-
-
-@once_each
-def margins_of(fit: Fit) -> pd.DataFrame:
-    return with_beliefs(margins(fit), fit)
 
 
 def start_fusion(workspace: Workspace) -> Job:

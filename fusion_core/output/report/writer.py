@@ -14,7 +14,7 @@ from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, top_findings
 from fusion_core.analysis.holdout import describe_hold_out
 from fusion_core.analysis.overview import question_labels
 from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import describe_margins, margins
+from fusion_core.analysis.trust import describe_margins, margins_of
 from fusion_core.fusion import Fit
 from fusion_core.glue.check import check_glue
 from fusion_core.output.atomic import Destination, writing
@@ -87,7 +87,7 @@ def _glue_section(fit: Fit) -> dict[str, Any] | None:
 def _trust_section(
     fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
 ) -> list[Chart]:
-    shares, opening = with_beliefs(margins(fit), fit), default_pin(fit)
+    shares, opening = margins_of(fit), default_pin(fit)
     caveat = "Matching shares are needed, but cannot show that the links between the surveys are right."
     charts = [
         Chart("Fused shares beside each survey's own", f"{describe_margins(shares)} {caveat}", margins_plot(shares))

@@ -19,14 +19,13 @@ from fusion_core.ui.jobs import Progress
 from fusion_core.ui.page import link_to
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results.controls import choose_population
-from fusion_core.ui.results.downloads import cautions
+from fusion_core.ui.results.downloads import cautions, most_files
 from fusion_core.ui.steps import RESULTS
 from fusion_core.ui.widgets import bound, choose, choose_many, lead
 from fusion_core.ui.workspace import Workspace
 
 _EXPORT = "export"
 _FORMATS = {"csv": "CSV", "parquet": "Parquet", "spss": "SPSS, with labels"}
-_MOST_IMPUTATIONS = 50
 
 
 def _offer(
@@ -35,7 +34,7 @@ def _offer(
     """A button that makes the file, and then one that downloads it, until anything that it shows changes."""
     made_from = fusion, file_name, json.dumps(vars(workspace.choices)), workspace.results.get(HOLD_OUT)
     job = workspace.jobs.get(_EXPORT)
-    running = job is not None and job.active  # asked first, so that a job that ends now is not mistaken for none
+    running = workspace.is_running(_EXPORT)  # asked first, so that a job that ends now is not mistaken for none
     inputs, content = workspace.value(_EXPORT) or (None, b"")
 
     def work(progress: Progress) -> object:
@@ -95,7 +94,7 @@ def workbook(workspace: Workspace, fusion: Fusion) -> None:
 
 def respondents(workspace: Workspace, fusion: Fusion) -> None:
     fit, view = fusion.fit, workspace.choices.view
-    study, most = fit.study, min(_MOST_IMPUTATIONS, fit.settings.chains * fit.settings.draws)
+    study, most = fit.study, most_files(fit)
     lead(
         f"The {len(study.d1) + len(study.d2):,} respondents of both surveys with every question filled in, and their "
         "identifiers, weights, source and which answers were imputed. Observed answers are never altered."

@@ -19,6 +19,11 @@ def _archive(fit: Fit, count: int) -> bytes:
     return buffer.getvalue()
 
 
+def most_files(fit: Fit) -> int:
+    """How many completed files a page offers."""
+    return min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
+
+
 def cautions(fit: Fit) -> None:
     """What anyone who tabulates completed files must know."""
     study = fit.study
@@ -43,7 +48,7 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         f"of {study.d2.name}, with every question filled in."
     )
     cautions(fit)
-    most = min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
+    most = most_files(fit)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = min(most, view.get("completed files", 5))
         st.number_input("Number of files", 1, most, width=180, **bound(view, "completed files", wanted))

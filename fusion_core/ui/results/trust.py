@@ -7,10 +7,10 @@ import streamlit as st
 
 from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
 from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances
+from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins_of
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
 from fusion_core.ui.cluster import executor
-from fusion_core.ui.fusion_run import HOLD_OUT, Fusion, margins_of
+from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.progress import job_panel
@@ -46,7 +46,7 @@ def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
     if fit.settings.glue == "ignore":
         st.info("This fit used no glue, so nothing can test its links between the surveys.", icon=":material/info:")
         return
-    running = job is not None and job.active  # asked first, so that a run that ends now is not mistaken for none
+    running = workspace.is_running(HOLD_OUT)  # asked first, so that a run that ends now is not mistaken for none
     tested, table = workspace.value(HOLD_OUT) or (None, None)
     if tested is not fit or table is None:
         st.caption(

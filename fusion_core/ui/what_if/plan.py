@@ -137,7 +137,7 @@ def _findings(planned: Planned, designs: pd.DataFrame, budget: float, width: flo
 def show(workspace: Workspace) -> None:
     """The tables and prices, the simulation, and the designs that it recommends."""
     study, view, job = require_study(workspace), workspace.choices.view, workspace.jobs.get(PLAN)
-    running = job is not None and job.active
+    running = workspace.is_running(PLAN)
     planned: Planned | None = workspace.value(PLAN)
     headline = st.container()
     with st.expander("The tables that matter", expanded=planned is None, icon=":material/table:"):

@@ -85,7 +85,7 @@ def show(workspace: Workspace, study: Study, belief: Belief) -> None:
         replace(belief, probability=0),
         conclusion,
     )
-    running = job is not None and job.active
+    running = workspace.is_running(SWEEP)
     swept: Swept | None = workspace.value(SWEEP)
     current = swept is not None and swept.inputs == inputs
     if not current and st.button("Find the tipping point", disabled=running, icon=":material/play_arrow:"):
