@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from fusion_core.analysis import reach
 from fusion_core.analysis.audience_rules import all_of, answer, none_of
 from fusion_core.analysis.audiences import audience_size
 from fusion_core.analysis.reach import best_set
@@ -115,3 +116,13 @@ def test_a_regression_that_cannot_be_pooled_says_why(results, workspace):
     workspace.choices.settings |= {"chains": 1, "draws": 1}
     fused(workspace)
     assert "at least 2 completed files" in said(results("Regression").error)
+
+
+def test_a_greedy_search_says_so_even_without_glue(results, workspace, monkeypatch):
+    monkeypatch.setattr(reach, "_MOST_EVALUATIONS", 0)
+    workspace.remove_upload("glue")
+    fused(workspace)
+    workspace.choices.view |= {"set of": 2, "channels": [["library", "Yes"], ["online", "Yes"], ["age", "55+"]]}
+    sentence = said(results("Audience builder", "Combined reach").markdown)
+    assert "rests on an assumption" in sentence
+    assert "greedy search" in sentence

@@ -121,7 +121,7 @@ class _Panels:
         best = best_set(self.fit, self.audience, channels, k, self.population)
         searched = "Found by greedy search with swaps: a better set may exist."
         if not best.curve["identified"].all():
-            return best.curve, "Which set is best rests on an assumption."
+            return best.curve, "Which set is best rests on an assumption." + ("" if best.exact else f" {searched}")
         return best.curve, "Every set was tried." if best.exact else searched
 
     def reach(self) -> None:
