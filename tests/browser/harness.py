@@ -9,10 +9,18 @@ import time
 from pathlib import Path
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[2]
 # The first fit on a fresh machine waits for the kernels to compile.
 FIT_TIMEOUT_MS = 240_000
+# A panel that ends its unfolding can scroll the page, and scrolling closes any drop-down. Spinners never end.
+STILL = """async () => {
+    const moving = () => document.getAnimations().some(
+        move => move.playState === "running" && move.effect.getComputedTiming().endTime !== Infinity);
+    for (let frames = 0; frames < 3; frames = moving() ? 0 : frames + 1) await new Promise(requestAnimationFrame);
+}"""
 
 
 class Server:
@@ -62,17 +70,40 @@ class Visitor:
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        self._unanswered = False
+        self.page.on("websocket", self._follow_reruns)
 
     def _block(self, route):
         self.outside_requests.append(route.request.url)
         route.abort()
 
+    def _follow_reruns(self, connection):
+        """The page looks at rest between asking for a rerun and its start, which on a busy machine is a long time."""
+
+        def sent(frame):
+            message = BackMsg.FromString(frame)
+            self._unanswered |= message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun
+
+        def received(frame):
+            message = ForwardMsg.FromString(frame)
+            if message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                self._unanswered = False
+
+        connection.on("framesent", sent)
+        connection.on("framereceived", received)
+
     def settle(self):
-        """Wait until the page has finished drawing."""
-        self.page.wait_for_timeout(250)
+        """Wait until the server has answered, and the page is drawn and has stopped moving."""
+        self.page.wait_for_timeout(250)  # widgets hold a change back for a moment
+        deadline = time.monotonic() + FIT_TIMEOUT_MS / 1000
+        while self._unanswered:
+            assert time.monotonic() < deadline, "The server did not answer."
+            self.page.wait_for_timeout(20)
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         expect(self.page.locator('[data-stale="true"]')).to_have_count(0)
         expect(self.page.locator(".st-key-slow_view")).to_have_count(0, timeout=FIT_TIMEOUT_MS)
+        expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
+        self.page.evaluate(STILL)
 
     def visit(self, path=""):
         self.page.goto(f"{self.server.url}/{path}")
@@ -93,7 +124,10 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.evaluate("box => box.scrollIntoView({block: 'center'})")
+        self.settle()
+        box.click()
         self.click(option, role="option")
 
     def fill(self, label, value):

@@ -90,16 +90,9 @@ def type_in(visitor, label, text):
     visitor.settle()
 
 
-def pick(visitor, label, option):
-    """Scrolling closes a drop-down, so bring it to the middle of the window first."""
-    visitor.page.get_by_role("combobox", name=label).evaluate("box => box.scrollIntoView({block: 'center'})")
-    visitor.settle()
-    visitor.choose(label, option)
-
-
 def answers_shown(visitor, question):
     visitor.click("Answers across files", role="tab")
-    pick(visitor, re.compile("Question$"), question)
+    visitor.choose(re.compile("Question$"), question)
     return visitor.ticks("compared-question", "y")
 
 
@@ -134,28 +127,28 @@ def test_questions_are_matched_recoded_and_restored_by_hand(visitor):
     )
     unfold(visitor, "Match and recode by hand")
     visitor.click("Match questions", role="tab")
-    pick(visitor, "Question in one", "S1")
-    pick(visitor, "Question in two", "Zone")
+    visitor.choose("Question in one", "S1")
+    visitor.choose("Question in two", "Zone")
     visitor.main.get_by_role("button", name="Match", exact=True).click()
     visitor.sees("The answers to 'S1' do not match")
 
     visitor.click("Recode answers", role="tab")
-    pick(visitor, "What to do", "Match answers across files")
-    pick(visitor, "Upland", "North")
-    pick(visitor, "Coast", "South")
+    visitor.choose("What to do", "Match answers across files")
+    visitor.choose("Upland", "North")
+    visitor.choose("Coast", "South")
     visitor.click("Apply")
     assert answers_shown(visitor, "S1") == ["North", "South"]
 
-    pick(visitor, "Question to recode", "Age")
-    pick(visitor, "What to do", "Band a number")
+    visitor.choose("Question to recode", "Age")
+    visitor.choose("What to do", "Band a number")
     type_in(visitor, "Start a new band at", "thirty")
     visitor.sees("Give the numbers at which bands start")
     type_in(visitor, "Start a new band at", "30, 50")
     visitor.click("Apply")
     assert answers_shown(visitor, "Age") == ["Under 30", "30-49", "50+"]
 
-    pick(visitor, "Question to recode", "Tasty")
-    pick(visitor, "What to do", "Top or bottom box")
+    visitor.choose("Question to recode", "Tasty")
+    visitor.choose("What to do", "Top or bottom box")
     visitor.main.get_by_text("Do the same to other questions").click()
     visitor.settle()
     visitor.click("Apply")
