@@ -19,7 +19,19 @@ import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.audience_rules import Audience, coded
-from fusion_core.analysis.conditions import EVERYONE, All, Among, Condition, Not, all_of, class_chances, holds, negation
+from fusion_core.analysis.conditions import (
+    EVERYONE,
+    All,
+    Among,
+    Condition,
+    Not,
+    all_of,
+    class_chances,
+    class_sizes,
+    holds,
+    mean_share,
+    negation,
+)
 from fusion_core.analysis.media_crosstab import thousands_per_share
 from fusion_core.analysis.rows import Row, best_row, clear_of_zero
 from fusion_core.analysis.tables import (
@@ -51,7 +63,7 @@ class Members:
 
     def __init__(self, fit: Fit, condition: Condition) -> None:
         self.fit, self.condition, self._linked = fit, condition, fit.estimates.linked
-        self._shares = fit.posterior.class_shares / fit.posterior.class_shares.sum(axis=1, dtype=float, keepdims=True)
+        self._shares = class_sizes(fit.posterior)
         self._chances = class_chances(fit.posterior, condition)
         self.size = (self._shares * self._chances).sum(axis=1)
         self._known_bounds: dict[Condition, tuple[float, float]] = {}
@@ -107,14 +119,19 @@ class Members:
         """P(target | audience) from the summary of its draws, with its interval or bounds."""
         identified = self._linked(target.questions | self.condition.questions)
         if not identified:
-            hits, misses = (self._bounds(all_of([self.condition, part])) for part in (target, negation(target)))
-            low, high = self._bounds(self.condition)  # hits and misses add up to the audience
-            hits, misses = (
-                (max(a[0], low - b[1]), min(a[1], high - b[0])) for a, b in ((hits, misses), (misses, hits))
-            )
-            figures["lower"] = hits[0] / (hits[0] + misses[1]) if hits[0] > 0 else 0.0
-            figures["upper"] = hits[1] / (hits[1] + misses[0]) if misses[0] > 0 else 1.0
+            figures["lower"], figures["upper"] = self._share_bounds(target)
         return figures | {"range": INTERVAL if identified else OUTER_BOUNDS, "identified": identified}
+
+    def _share_bounds(self, target: Condition) -> tuple[float, float]:
+        low, high = self._bounds(self.condition)
+        if len(target.questions) == 1 and self._linked(self.condition.questions):  # both shares are known
+            share = mean_share(self.fit.posterior, target)
+            return (low + share - 1) / low if low + share > 1 else 0.0, share / low if share < low else 1.0
+        hits, misses = (self._bounds(all_of([self.condition, part])) for part in (target, negation(target)))
+        # Hits and misses add up to the audience.
+        hits, misses = ((max(a[0], low - b[1]), min(a[1], high - b[0])) for a, b in ((hits, misses), (misses, hits)))
+        lower = hits[0] / (hits[0] + misses[1]) if hits[0] > 0 else 0.0
+        return lower, hits[1] / (hits[1] + misses[0]) if misses[0] > 0 else 1.0
 
     def measure(self, targets: Sequence[Condition], population: float | None) -> list[dict[str, Any]]:
         """The `share` of each target with its bases, its index against everyone, and its thousands."""
@@ -160,7 +177,7 @@ class Members:
                 lows, highs = zip(*map(self._bounds, self._linked_groups(condition)), strict=True)
                 self._known_bounds[condition] = max(0.0, sum(lows) - len(lows) + 1), min(highs)
             else:
-                share = float(np.vecdot(self._shares, class_chances(self.fit.posterior, condition)).mean())
+                share = mean_share(self.fit.posterior, condition)
                 self._known_bounds[condition] = share, share
         return self._known_bounds[condition]
 

@@ -93,6 +93,26 @@ def class_chances(posterior: Posterior, condition: Condition) -> np.ndarray:
 
 
 @once_each
+def class_sizes(posterior: Posterior) -> np.ndarray:
+    """The classes' shares of everyone, as [draws, classes], rescaled for float32's rounding."""
+    return posterior.class_shares / posterior.class_shares.sum(axis=1, dtype=float, keepdims=True)
+
+
+def mean_share(posterior: Posterior, condition: Condition) -> float:
+    """The posterior mean of P(condition)."""
+    kept = _kept_means(posterior) if len(condition.questions) == 1 else {}
+    if condition not in kept:
+        kept[condition] = float(np.vecdot(class_sizes(posterior), class_chances(posterior, condition)).mean())
+    return kept[condition]
+
+
+@once_each
+def _kept_means(_: Posterior) -> dict[Condition, float]:
+    """Every audience's bounds ask for the shares of the same single answers."""
+    return {}
+
+
+@once_each
 def _recent_shares(posterior: Posterior) -> Callable[[int, frozenset[int]], np.ndarray]:
     """A search for channels, and one click after another, ask for the same few again and again."""
     return lru_cache(_SHARES_KEPT)(partial(_share, posterior.answer_chances, posterior.starts))
