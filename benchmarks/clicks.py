@@ -41,6 +41,8 @@ def _clicks(app: AppTest, study: Study, tabs: dict[str, str]) -> Iterator[tuple[
     yield pick("turn it round", "selectbox", "choice audiences from", "d1")
     yield pick("split it in three", "selectbox", "choice split", shared)
     yield pick("turn it back", "selectbox", "choice audiences from", "d2")
+    yield pick("another segment", "pills", "choice segment", study.question(shared).levels[-1])
+    yield pick("another split", "selectbox", "choice split", study.shared[2])
     yield tab("Top findings")
     if study.glue is not None:
         yield press("see a chart", "finding 2")

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from fusion_core.caching import once_each
-from fusion_core.coded import Rows
+from fusion_core.coded import Pick, Rows
 
 
 @once_each
@@ -42,3 +42,15 @@ def head_count(file: Rows, levels: Sequence[int], given: Sequence[int], answered
         counted = cell[(columns[list(skipped)] >= 0).all(axis=0)] if skipped else cell
         kept[tuple(given)] = np.bincount(counted, minlength=cells)
     return kept[tuple(given)].copy()
+
+
+def picked_counts(file: Rows, picks: Sequence[Pick], within: Iterable[Pick]) -> np.ndarray:
+    """The respondents who gave each of some answers, among those who gave all of the answers `within`."""
+    columns, heads, counts = counted_answers(file), _answered_by(file), np.zeros(len(picks), np.int64)
+    inside = np.ones(columns.shape[1], bool)
+    for question, code in within:
+        inside &= columns[question] == code
+    for place, (question, code) in enumerate(picks):
+        if heads[question]:
+            counts[place] = np.count_nonzero((columns[question] == code) & inside)
+    return counts

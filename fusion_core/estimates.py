@@ -95,10 +95,14 @@ class Estimates:
         names = {name: f"{name}_" for name in figures if name in labels}
         return pd.concat([labels, pd.DataFrame(figures).rename(columns=names)], axis=1)
 
+    def places(self, picks: Sequence[Pick]) -> np.ndarray:
+        """Where some answers lie among all questions' answers."""
+        questions, codes = np.transpose(picks)
+        return self.posterior.starts[questions] + codes
+
     def picked_chances(self, picks: Sequence[Pick]) -> np.ndarray:
         """P(answer | class), as [draws, picks, classes]."""
-        questions, codes = np.transpose(picks)
-        return self.posterior.answer_chances.take(self.posterior.starts[questions] + codes, axis=1)
+        return self.posterior.answer_chances.take(self.places(picks), axis=1)
 
     def base(self, given: Sequence[int], answered: Sequence[int] = ()) -> np.ndarray:
         """Real respondents in each cell of the questions given, in the files used, who answered some others too."""

@@ -5,17 +5,22 @@ Taken cell by cell over a sparse A, sampling noise would close those bounds on a
 large enough to estimate, and their shares are drawn towards the overall share by as much as their spread is noise.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate
 from math import prod
 
 import numpy as np
 
+from fusion_core.bases import counted_answers
 from fusion_core.caching import once_each
 from fusion_core.coded import Coded, Pick, Rows, cross_totals
 
 _SMALLEST_STRATUM = 30
 _MOST_STRATA = 500
 _RANKING_ROWS = 20_000
+_MOST_SHARES_PREPARED = 1_000_000
 
 
 @once_each
@@ -41,7 +46,8 @@ class Strata:
         """Bounds on the joint table of any questions, with an axis for each. They meet if one survey asked all."""
         own = [tuple(q for q in questions if q in side) for side in self._sides]
         shared = tuple(q for q in questions if q not in own[0] + own[1])
-        first, second = self._shares(0, shared, own[0])[..., np.newaxis], self._shares(1, shared, own[1])[:, :, None]
+        first, second = (self._shares(side, shared, [own[side]])[0] for side in (0, 1))
+        first, second = first[..., np.newaxis], second[:, :, np.newaxis]
         order = shared + own[0] + own[1]
         lower, upper = (
             np.einsum("as,asij->aij", self._masses(shared), cells)
@@ -59,13 +65,15 @@ class Strata:
         upper = np.divide(upper, given_lower, out=np.ones_like(upper), where=given_lower > 0)
         return lower.clip(0, 1), upper.clip(0, 1)
 
-    def grid_bounds(self, targets: Sequence[Pick], audiences: Sequence[Pick], split: Sequence[int]) -> np.ndarray:
-        """`conditional_bounds` of one survey's answers among the other's, within each cell of some shared questions.
+    def grid_bounds(
+        self, targets: Sequence[Pick], audiences: Sequence[Pick], split: Sequence[int], cells: slice = slice(None)
+    ) -> np.ndarray:
+        """`conditional_bounds` of one survey's answers among the other's, within `cells` of some shared questions.
 
         Returns [lower and upper, cells of split, audiences, targets].
         """
-        wanted, among = (self._picked_shares(picks, tuple(split)) for picks in (targets, audiences))
-        masses = self._masses(tuple(split))[:, np.newaxis]
+        wanted, among = (self._picked_shares(picks, tuple(split))[cells] for picks in (targets, audiences))
+        masses = self._masses(tuple(split))[cells, np.newaxis]
         joint = np.empty((2, len(masses), len(audiences), len(targets)))
         for place in range(len(audiences)):
             members = among[:, :, place, np.newaxis]
@@ -74,38 +82,80 @@ class Strata:
         joint[0] = joint.min(axis=0)
         return _ratio(joint, (masses @ among).transpose(0, 2, 1), np.reshape([0.0, 1.0], (2, 1, 1, 1))).clip(0, 1)
 
+    def prepare_splits(self, shared: Sequence[int]) -> None:
+        """Work out what `grid_bounds` needs to split by each of these questions, for as many as 8 MB will hold."""
+        answers = sum(self._levels[question] for side in self._sides for question in side)
+        for question, cells in zip(shared, accumulate(self._levels[q] for q in shared), strict=True):
+            if cells * self._count * answers > _MOST_SHARES_PREPARED:
+                return
+            self._masses((question,))
+            for side, own in enumerate(self._sides):
+                self._shares(side, (question,), [(q,) for q in own])
+
     def _picked_shares(self, picks: Sequence[Pick], shared: tuple[int, ...]) -> np.ndarray:
         side = 0 if picks[0][0] in self._sides[0] else 1
-        return np.stack([self._shares(side, shared, (question,))[..., code] for question, code in picks], axis=-1)
+        shares = self._shares(side, shared, [(question,) for question, _ in picks])
+        return np.stack([table[..., code] for table, (_, code) in zip(shares, picks, strict=True)], axis=-1)
 
-    def _totals(self, side: int, shared: tuple[int, ...], own: tuple[int, ...], power: int = 1) -> np.ndarray:
-        """Summed powers of the weights, as [cells of shared, strata, cells of own]."""
-        rows = self._rows[side]
-        columns = [*(rows.answers[:, q] for q in shared), self.membership[side], *(rows.answers[:, q] for q in own)]
-        shape = [*(self._levels[q] for q in shared), self._count, *(self._levels[q] for q in own)]
-        totals = cross_totals(columns, shape, rows.weights**power)
-        return totals.reshape(prod(shape[: len(shared)]), self._count, -1)
+    def _totals(self, side: int, shared: tuple[int, ...], owns: Sequence[tuple[int, ...]]) -> np.ndarray:
+        """Summed weights, then squared weights, as [2, owns, cells of own, cells of shared, strata].
+
+        Each of `owns` is a set of the survey's own questions, and all have as many cells.
+        """
+        rows, levels = self._rows[side], self._levels
+        answers, counted = counted_answers(rows), rows.weights > 0
+        weights = rows.weights[counted]
+        powers = [None] if (weights == 1).all() else [weights, weights**2]
+        # Along both kinds of cell, place 0 collects those who skipped a question.
+        shape = 1 + prod(levels[q] for q in shared), self._count, 1 + prod(levels[q] for q in owns[0])
+        groups = (_cells(answers, levels, shared).astype(np.int64) + 1) * self._count + self.membership[side][counted]
+        starts = groups * shape[2] + 1
+        totals = np.empty((2, len(owns), prod(shape)))
+        for place, own in enumerate(owns):
+            cells = starts + _cells(answers, levels, own)
+            totals[:, place] = [np.bincount(cells, summed, prod(shape)) for summed in powers]
+        return np.moveaxis(totals.reshape(2, len(owns), *shape)[:, :, 1:, :, 1:], -1, 2).copy()
 
     def _masses(self, shared: tuple[int, ...]) -> np.ndarray:
         if (shared,) not in self._tables:
-            totals = (self._totals(0, shared, ()) + self._totals(1, shared, ()))[..., 0]
+            totals = (self._totals(0, shared, [()]) + self._totals(1, shared, [()]))[0, 0, 0]
             self._tables[shared,] = totals / max(totals.sum(), 1e-300)
         return self._tables[shared,]
 
-    def _shares(self, side: int, shared: tuple[int, ...], own: tuple[int, ...]) -> np.ndarray:
-        """P(own | shared, stratum), with no more spread across the strata than is real."""
-        if (side, shared, own) not in self._tables:
-            totals = self._totals(side, shared, own)
-            weight = totals.sum(axis=2, keepdims=True)
-            everyone = _ratio(totals.sum(axis=(0, 1)), weight.sum(), 1 / totals.shape[2])
-            mean = _ratio(totals.sum(axis=1, keepdims=True), weight.sum(axis=1, keepdims=True), everyone)
-            deviation = _ratio(totals, weight, mean) - mean
-            typical_weight = _ratio(self._totals(side, shared, own, 2).sum(axis=2, keepdims=True), weight, 0.0)
-            filled = np.maximum((weight > 0).sum(axis=1, keepdims=True), 1)
-            noise = (mean * (1 - mean) * typical_weight * (1 - 1 / filled)).sum()
-            real = np.sqrt(max(0.0, 1 - noise / max((weight * deviation**2).sum(), 1e-300)))
-            self._tables[side, shared, own] = mean + real * deviation
-        return self._tables[side, shared, own]
+    def _shares(self, side: int, shared: tuple[int, ...], owns: Sequence[tuple[int, ...]]) -> list[np.ndarray]:
+        """P(own | shared, stratum) for each of `owns`, as [cells of shared, strata, cells of own]."""
+        alike = defaultdict(list)
+        for own in dict.fromkeys(owns):
+            if (side, shared, own) not in self._tables:
+                alike[prod(self._levels[q] for q in own)].append(own)
+        for batch in alike.values():
+            for own, table in zip(batch, _shrunk_shares(*self._totals(side, shared, batch)), strict=True):
+                self._tables[side, shared, own] = table.transpose(1, 2, 0)
+        return [self._tables[side, shared, own] for own in owns]
+
+
+def _cells(answers: np.ndarray, levels: Sequence[int], questions: Sequence[int]) -> np.ndarray:
+    """Each respondent's cell of some questions, or -1 if they skipped one."""
+    if len(questions) == 1:
+        return answers[questions[0]]
+    cell = np.zeros(answers.shape[1], np.int64)
+    for question in questions:
+        cell = cell * levels[question] + answers[question]
+    return np.where((answers[list(questions)] >= 0).all(axis=0), cell, -1)
+
+
+def _shrunk_shares(totals: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """The shares along axis 1 of `Strata._totals`, with no more spread across the strata than is real."""
+    add, table = partial(np.sum, keepdims=True), (1, 2, 3)
+    weight, in_cell = add(totals, axis=1), add(totals, axis=3)
+    everyone = _ratio(add(in_cell, axis=2), add(in_cell, axis=table), 1 / totals.shape[1])
+    mean = _ratio(in_cell, add(in_cell, axis=1), everyone)
+    deviation = _ratio(totals, weight, mean) - mean
+    typical_weights = add(_ratio(add(squares, axis=1), weight, 0.0), axis=3)
+    filled = np.maximum(add(weight > 0, axis=3), 1)
+    noise = add(mean * (1 - mean) * typical_weights * (1 - 1 / filled), axis=table)
+    spread = np.maximum(add(weight * deviation**2, axis=table), 1e-300)
+    return mean + np.sqrt(1 - np.minimum(noise, spread) / spread) * deviation
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import fusion_core as fc
+from fusion_core.analysis.tables import crosstab
 from fusion_core.bases import head_count
 from tests import planted
 
@@ -37,6 +38,13 @@ def test_a_grid_agrees_with_its_cells_taken_one_at_a_time(fit, targets, audience
     ]
     expected = pd.concat(cells, ignore_index=True).reindex(columns=FIGURES)
     pd.testing.assert_frame_equal(grid[FIGURES], expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("by", ["age", "online"])
+def test_one_segment_has_the_rows_that_it_has_in_the_whole_table(fit, by):
+    answers = [("library", "Yes"), ("library", "No")], [("christie", "Read"), ("hours", "5+")]
+    segments = [crosstab(fit, *answers, by, segment) for segment in fit.study.question(by).levels]
+    pd.testing.assert_frame_equal(pd.concat(segments, ignore_index=True), crosstab(fit, *answers, by))
 
 
 @pytest.mark.parametrize(("given", "answered"), [(["age"], []), (["age"], ["library"]), (["age", "online"], [])] * 2)

@@ -101,9 +101,12 @@ def with_beliefs(table: pd.DataFrame, fit: Fit, rows: pd.Series | None = None) -
     return table.assign(rests_on_belief=rests, beliefs=np.where(rests, named["beliefs"], ""))
 
 
-def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], by: str | None = None) -> pd.DataFrame:
+def crosstab(
+    fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], by: str | None = None, segment: str | None = None
+) -> pd.DataFrame:
     """P(target | audience, segment) for every target against every audience, in the order given.
 
+    The segments are all the answers to ``by``, or just ``segment``.
     Returns the columns of `Fit.grid`, with ``segment`` empty when ``by`` is None, and adds ``target_label``,
     ``audience_label``, ``overall`` (the target's share in its own survey) and ``thin``. Where no glue links a pair,
     the model's interval is falsely narrow, so ``lower`` and ``upper`` are the Fréchet bounds; ``range`` says which.
@@ -112,7 +115,7 @@ def crosstab(fit: Fit, targets: Sequence[Answer], audiences: Sequence[Answer], b
         raise InputError("The table has no rows or no columns. Choose at least one answer for each.")
     study = fit.study
     wanted, among = (list(dict.fromkeys(starmap(study.pick, answers))) for answers in (targets, audiences))
-    grid = Grid(fit.estimates, wanted, among, by)
+    grid = Grid(fit.estimates, wanted, among, by, study.pick(by, segment)[1] if by and segment else None)
     found = grid.figures()
     for end in ("lower", "upper"):
         found[end] = np.where(found["identified"], found[end], found[f"bound_{end}"])

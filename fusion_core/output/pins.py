@@ -69,6 +69,8 @@ def pin_title(pin: Pin) -> str:
     """What a pin shows, in words that need no fit."""
     fields = {name: ": ".join(pin[name]) for name in ("target", "outcome") if name in pin}
     fields["split"] = f", by {pin['by']}" if pin.get("by") else ""
+    if "segment" in pin:
+        fields["split"] = f", in “{pin['by']}: {pin['segment']}”"
     if pin["kind"] in ("heatmap", "profile"):
         fields["among"] = listed(dict.fromkeys(question for question, _ in pin["audiences"]), 2)
         fields["first"] = ": ".join(pin["audiences"][0])
@@ -101,7 +103,8 @@ def _bases(table: pd.DataFrame) -> str:
 
 
 def _heatmap(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
-    table = crosstab(fit, _answers(fit, pin["targets"]), _answers(fit, pin["audiences"]), _split(fit, pin))
+    targets, audiences = _answers(fit, pin["targets"]), _answers(fit, pin["audiences"])
+    table = crosstab(fit, targets, audiences, _split(fit, pin), pin.get("segment"))
     linked = table[table["identified"]]
     remarks = ["Each cell is the share of the column's audience who give the row's answer.", _bases(table)]
     if len(linked):

@@ -11,6 +11,7 @@ from fusion_core.analysis.trust import alternatives, margins_of
 from fusion_core.fusion import Fit
 from fusion_core.model.running import part_of
 from fusion_core.output.pins import default_pin, named_fits
+from fusion_core.strata import strata_of
 from fusion_core.ui.cluster import executor
 from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.workspace import Workspace
@@ -45,6 +46,8 @@ class Fusion:
                 alternatives(self.fit, opening["targets"][0], opening["audiences"], self.without_glue)
                 for fit in self.fits.values():
                     crosstab(fit, opening["targets"], opening["audiences"])
+                if self.fit.estimates.unlinked.any():
+                    strata_of(study.coded).prepare_splits(study.coded.shared)
         return self
 
 

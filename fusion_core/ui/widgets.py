@@ -46,11 +46,11 @@ def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, theme=None, key=key, config=config)
 
 
-def csv_button(table: pd.DataFrame, file_name: str) -> None:
-    """Offer a table as a CSV file."""
+def csv_button(table: pd.DataFrame | Callable[[], pd.DataFrame], file_name: str) -> None:
+    """Offer a table as a CSV file. One that is given as a function is worked out when it is asked for."""
     st.download_button(
         "Download this table (CSV)",
-        lambda: to_csv(table),
+        lambda: to_csv(table() if callable(table) else table),
         file_name,
         "text/csv",
         key=f"download {file_name}",

@@ -1,3 +1,8 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 
@@ -34,3 +39,24 @@ def test_from_a_finding_to_a_crosstab_to_a_media_plan(visitor):
     visitor.go_to("Results")
     visitor.click("Audience builder", role="tab")
     visitor.sees("<b>fans</b>")
+
+
+def test_a_large_split_heatmap_shows_one_segment_and_downloads_them_all(visitor):
+    rng, regions = np.random.default_rng(0), ["*East*", "North", "South"]
+    visitor.visit("Data")
+    for slot in ("d1", "d2"):
+        own = {f"{slot} item {number}": rng.choice(["No", "Yes"], 300) for number in range(20)}
+        table = pd.DataFrame({"Region": rng.choice(regions, 300)} | own)
+        visitor.upload(slot, f"{slot}.csv", table.to_csv(index=False).encode())
+    visitor.go_to("Fuse")
+    visitor.fuse()
+    visitor.go_to("Results")
+    visitor.choose("Split by", "Region")
+    whole = pd.read_csv(io.BytesIO(visitor.download("Download this table")))
+    for region in reversed(regions):
+        visitor.click(region, role="radio")
+        expect(visitor.chart("heatmap").locator(".xtitle")).to_have_text(region)
+        (panel,) = visitor.traces("heatmap")
+        assert np.ravel(panel["z"]) == pytest.approx(whole.loc[whole["segment"] == region, "estimate"], abs=1e-5)
+    visitor.chart("heatmap").locator(".nsewdrag").hover()
+    expect(visitor.chart("heatmap").locator(".hoverlayer")).to_contain_text("Yes, in *East*The surveys allow")

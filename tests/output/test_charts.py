@@ -29,6 +29,12 @@ def crosstab(targets, audiences, segments=("",)):
     )
 
 
+def hovers(panel):
+    """The first row's hover texts, filled in as plotly.js does."""
+    template = re.sub(r"%\{customdata\[(\d+)\]\}", r"{\1}", panel.hovertemplate.removesuffix("<extra></extra>"))
+    return [template.format(*fields) for fields in panel.customdata[0]]
+
+
 def test_the_heatmap_keeps_the_order_of_the_table_with_a_panel_per_segment():
     figure = probability_heatmap(crosstab(["z", "a"], ["99", "1"], ["young", "old"]))
     assert [list(map(list, panel.z)) for panel in figure.data] == [
@@ -45,9 +51,24 @@ def test_empty_thin_and_assumed_cells_are_marked():
     (panel,) = probability_heatmap(table).data
     assert math.isnan(panel.z[0][0])
     assert [re.sub("<.*?>", "", text) for text in panel.text[0]] == ["", "2%*", "3%†0–90%"]
-    assert "&lt;i&gt;empty<br>No respondent" in panel.customdata[0][0]
-    assert "allow 0% to 90%" in panel.customdata[0][2]
-    assert "95% interval" not in panel.customdata[0][2]
+    empty, _, assumed = hovers(panel)
+    assert "&lt;i&gt;empty<br>No respondent" in empty
+    assert "allow 0% to 90%" in assumed
+    assert "95% interval" not in assumed
+
+
+@pytest.mark.parametrize("identified", [[True, True], [True, False], [False, False]])
+def test_a_heatmap_hovers_as_the_bars_do_and_no_label_is_read_as_a_template(identified):
+    table = crosstab(["%{z}"], ["a", "b"]).assign(identified=identified)
+    (panel,) = probability_heatmap(table).data
+    assert "%{z}" not in panel.hovertemplate
+    assert [f"With glue<br>{text}" for text in hovers(panel)] == list(audience_bars(table).data[0].customdata)
+
+
+def test_a_segment_on_its_own_is_named_and_takes_the_whole_colour_scale():
+    layout = probability_heatmap(crosstab(["t"], ["a", "b"], ["<i>old"])).layout
+    assert "&lt;i&gt;old" in layout.xaxis.title.text
+    assert (layout.coloraxis.cmin, layout.coloraxis.cmax) == (0, 1)
 
 
 def test_many_panels_of_many_questions_fit():

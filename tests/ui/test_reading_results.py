@@ -9,10 +9,11 @@ from fusion_core.analysis import reach
 from fusion_core.analysis.audience_rules import all_of, answer, none_of
 from fusion_core.analysis.audiences import audience_size
 from fusion_core.analysis.reach import best_set
+from fusion_core.output.pins import draw_pin
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
 from fusion_core.ui.fusion_run import latest_fusion
-from fusion_core.ui.results import audiences
+from fusion_core.ui.results import audiences, heatmap
 from fusion_core.ui.session import TOKEN_KEY
 from tests import planted
 from tests.ui.test_pages import fused, said
@@ -58,6 +59,24 @@ def test_findings_and_the_crosstab_keep_markup_as_text(results, workspace):
     table = written(results("Crosstab"))
     assert all(text in table for text in ("Thousands", "▲", "&lt;b&gt;x"))
     assert "<b>x" not in table
+
+
+def test_a_large_split_heatmap_is_shown_and_pinned_a_segment_at_a_time(results, workspace, monkeypatch):
+    def drawn():
+        return [panel["z"] for panel in json.loads(results("Heatmap").get("plotly_chart")[0].proto.spec)["data"]]
+
+    workspace.choices.view["split"] = "age"
+    panels = drawn()
+    assert len(panels) == 3
+    monkeypatch.setattr(heatmap, "_MOST_CELLS_IN_PANELS", 1)
+    assert drawn() == panels[:1]
+    results("Heatmap").pills(key="choice segment").set_value("55+")
+    assert drawn() == panels[2:]
+    results("Heatmap").button(key="pin heatmap").click()
+    results("Heatmap")
+    pinned = draw_pin(workspace.choices.pins[0], latest_fusion(workspace).fit)
+    assert "age: 55+" in pinned.title
+    assert [list(map(list, panel.z)) for panel in pinned.figure.data] == panels[2:]
 
 
 def test_an_audience_is_built_kept_as_json_and_measured(results, workspace):

@@ -12,6 +12,9 @@ import pandas as pd
 
 from fusion_core.output.charts.axes import hover_label
 
+Part = np.ndarray | str
+"""A text for each row, or one for all of them."""
+
 _WHOLE = np.array([*map(str, range(101)), "nan"], object)
 _TENTHS = np.array([*(f"{tenths / 10:.1f}" for tenths in range(1001)), "nan"], object)
 
@@ -35,32 +38,54 @@ def bounds_texts(table: pd.DataFrame) -> np.ndarray:
 
 def estimate_hovers(table: pd.DataFrame) -> np.ndarray:
     """Each row's estimate, its interval and its bases."""
-    estimate, lower, upper = (points(table[name], tenths=True) for name in ("estimate", "lower", "upper"))
-    identified = table["identified"].to_numpy()
-    figures: list[np.ndarray | str] = ["<b>", estimate, "%</b> (95% interval ", lower, "% to ", upper, "%)"]
-    if not identified.all():
-        low, high = points(table["bound_lower"]), points(table["bound_upper"])
-        assumed = ["<b>The surveys allow ", low, "% to ", high, "%</b> (Fréchet bounds)<br>The estimate of ", estimate]
-        figures = [
-            np.where(identified, np.asarray(linked, object), np.asarray(unlinked, object))
-            for linked, unlinked in zip(figures, [*assumed, "% rests on an assumption"], strict=True)
-        ]
-    if "rests_on_belief" in table:
-        figures.append(_only(table["rests_on_belief"].eq(True), "<br>Rests on what you supposed"))
-    figures.append(_each(table["base"], "<br>Base: {:,} respondents".format))
-    figures.append(_only(identified, _each(table["glue_base"], "; {:,} in the glue answered both".format)))
-    if "truth" in table:
-        figures.append(_only(table["truth"].notna(), "<br>Truth: " + points(table["truth"], tenths=True) + "%"))
-    if not (peopled := table["base"].to_numpy() > 0).all():
-        figures = [*(_only(peopled, part) for part in figures), _only(~peopled, "No respondent is in this audience.")]
-    names = [
-        _each(table["target_label"], lambda label: f"<b>{hover_label(label)}</b><br>among "),
-        _each(table["audience_label"], hover_label),
-        _each(table["segment"], lambda segment: f", in {hover_label(segment)}<br>" if segment else "<br>"),
-    ]
-    parts = (repeat(part) if isinstance(part, str) else part.tolist() for part in names + figures)
+    parts = (repeat(part) if isinstance(part, str) else part.tolist() for part in _hover_parts(table))
     return np.fromiter(map("".join, zip(*parts, strict=False)), object, len(table))
 
 
-def _only(where: np.ndarray | pd.Series, text: np.ndarray | str) -> np.ndarray:
-    return np.where(where, np.asarray(text, object), np.asarray("", object))
+def templated_hovers(table: pd.DataFrame) -> tuple[str, np.ndarray]:
+    """`estimate_hovers` as a template and its fields [rows, fields], so that the fixed wording is sent only once."""
+    template, fields = "", list[np.ndarray]()
+    for part in _hover_parts(table):
+        if isinstance(part, str):
+            template += part
+        else:
+            template += f"%{{customdata[{len(fields)}]}}"
+            fields.append(part)
+    return f"{template}<extra></extra>", np.column_stack(fields)
+
+
+def _hover_parts(table: pd.DataFrame) -> list[Part]:
+    """A user's text is always in an array, never in a string that could be read as a template."""
+    estimate, identified = points(table["estimate"], tenths=True), table["identified"].to_numpy()
+    lower, upper = (points(table[end], tenths=True) if identified.any() else "" for end in ("lower", "upper"))
+    figures: list[Part] = ["<b>", estimate, "%</b> (95% interval ", lower, "% to ", upper, "%)"]
+    if not identified.all():
+        low, high = points(table["bound_lower"]), points(table["bound_upper"])
+        assumed: list[Part] = [
+            "<b>The surveys allow ",
+            low,
+            "% to ",
+            high,
+            "%</b> (Fréchet bounds)<br>The estimate of ",
+        ]
+        assumed += [estimate, "% rests on an assumption"]
+        figures = [_where(identified, linked, unlinked) for linked, unlinked in zip(figures, assumed, strict=True)]
+    if "rests_on_belief" in table:
+        figures.append(_where(table["rests_on_belief"].eq(True), "<br>Rests on what you supposed"))
+    figures += ["<br>Base: ", _each(table["base"], "{:,}".format), " respondents"]
+    if identified.any():
+        in_glue = "; ", _each(table["glue_base"], "{:,}".format), " in the glue answered both"
+        figures += [_where(identified, part) for part in in_glue]
+    if "truth" in table:
+        figures.append(_where(table["truth"].notna(), "<br>Truth: " + points(table["truth"], tenths=True) + "%"))
+    if not (peopled := table["base"].to_numpy() > 0).all():
+        figures = [*(_where(peopled, part) for part in figures), _where(~peopled, "No respondent is in this audience.")]
+    target, audience = (_each(table[name], hover_label) for name in ("target_label", "audience_label"))
+    segment = _each(table["segment"], lambda segment: f", in {hover_label(segment)}" if segment else "")
+    return ["<b>", target, "</b><br>among ", audience, segment, "<br>", *figures]
+
+
+def _where(rows: np.ndarray | pd.Series, text: Part, otherwise: Part = "") -> Part:
+    if rows.all() or not rows.any():
+        return text if rows.all() else otherwise
+    return np.where(rows, np.asarray(text, object), np.asarray(otherwise, object))

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import laid_out
 from fusion_core.errors import InputError
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis
-from fusion_core.output.charts.cell_text import bounds_texts, estimate_hovers, points
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
+from fusion_core.output.charts.cell_text import points, templated_hovers
 from fusion_core.output.charts.figure import Panels, Spec, belief_note, figure
-from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
+from fusion_core.output.charts.marks import colour_bar, colour_scale, tiles
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import INK, SEQUENTIAL
 
@@ -35,23 +35,21 @@ def _colour_bar(rows: int) -> Spec:
 def _cell_texts(table: pd.DataFrame, darkness: np.ndarray, narrow: bool) -> np.ndarray:
     sign, assumed = "" if narrow else "%", ~table["identified"].to_numpy()
     marks = np.array([sign, f"{sign}*", f"{sign}†"], object)[np.where(assumed, 2, table["thin"].to_numpy(int))]
-    texts = _legible(points(table["estimate"]) + marks, darkness)
-
-    def add_line(line: np.ndarray, where: np.ndarray) -> None:
-        texts[where] += "<br>" + _legible(line[where], darkness[where])
-
+    texts = points(table["estimate"]) + marks
     if assumed.any():
-        bounds = [points(table["bound_lower"]) + "–", points(table["bound_upper"])] if narrow else [bounds_texts(table)]
-        for part in bounds:
-            add_line("<b>" + part + "</b>", assumed)
+        lower, upper = (points(table[end])[assumed] for end in ("bound_lower", "bound_upper"))
+        texts[assumed] += "<br><b>" + lower + ("–<br>" if narrow else "–") + upper + f"{sign}</b>"
     if "truth" in table:
-        add_line("(" + points(table["truth"]) + f"{sign})", table["truth"].notna().to_numpy())
-    texts[table["base"].to_numpy() == 0] = ""
-    return texts
+        known = table["truth"].notna().to_numpy()
+        texts[known] += "<br>(" + points(table["truth"])[known] + f"{sign})"
+    return np.where(table["base"].to_numpy() > 0, _legible(texts, darkness), "")
 
 
 def probability_heatmap(table: pd.DataFrame) -> go.Figure:
-    """Draw `tables.crosstab`: a row per target, a column per audience, a panel per segment, on one colour scale."""
+    """Draw `tables.crosstab`: a row per target, a column per audience, a panel per segment, on one colour scale.
+
+    A segment on its own is coloured from 0 to 100%, so that it can be compared with the others' charts.
+    """
     if len(table) > _MOST_CELLS:
         raise InputError(
             f"This heatmap would have {len(table):,} cells, too many to draw. Choose fewer answers, or another split."
@@ -59,22 +57,24 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     places, (segments, targets, audiences) = laid_out(table, "segment", "target_label", "audience_label")
     fitting = _COLUMNS_ACROSS if table["identified"].all() else _BOUNDS_ACROSS
     down = math.ceil(len(segments) / max(1, min(len(segments), 3, fitting // len(audiences))))
-    across, split = math.ceil(len(segments) / down), bool(segments[0])
+    across, split = math.ceil(len(segments) / down), len(segments) > 1
+    alone = segments[0] if not split else ""
     columns = across * len(audiences)
     gap, narrow = 120 if columns <= MOST_UPRIGHT else 220, columns > fitting
     lines = 1 + ("truth" in table) + (0 if table["identified"].all() else 1 + narrow)
-    height = down * (len(targets) * max(46 if len(targets) <= 8 else 36, 23 * lines) + gap) - 30
+    height = down * (len(targets) * max(46 if len(targets) <= 8 else 36, 23 * lines) + gap) - (0 if alone else 30)
     titles = [f"<b>{as_chart_label(name, 90 // across, 1)}</b>" for name in segments] if split else []
     panels = Panels(down, across, 0.025, gap / (height - gap) if down > 1 else 0, titles)
     estimates = table["estimate"].to_numpy()
     lowest, highest = math.floor(estimates.min() * 10) / 10, math.ceil(estimates.max() * 10) / 10
-    span = max(highest - lowest, 0.1)
+    lowest, span = (0, 1) if alone else (lowest, max(highest - lowest, 0.1))
     shown = np.where(table["base"].to_numpy() > 0, estimates, np.nan)
-    texts, hovers = _cell_texts(table, (estimates - lowest) / span, narrow), estimate_hovers(table)
+    texts = _cell_texts(table, (estimates - lowest) / span, narrow)
+    template, fields = templated_hovers(table)
     font = {"size": 16 if columns <= fitting * 2 // 3 else 13 if columns <= 22 else 11, "color": INK}
     traces = [
         tiles(shown[grid].tolist(), texts[grid].tolist(), font)
-        | hovering(hovers[grid].tolist())
+        | {"customdata": fields[grid].tolist(), "hovertemplate": template}
         | panels.axes_of(number)
         | {"coloraxis": "coloraxis"}
         for number, grid in enumerate(places)
@@ -82,6 +82,8 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     scale = {"colorscale": colour_scale(SEQUENTIAL), "cmin": lowest, "cmax": lowest + span}
     scale["colorbar"] = _colour_bar(len(targets)) | {"tickformat": ".0%"}
     x = column_axis(audiences, columns, side="bottom" if split else "top")
+    if alone:
+        x |= titled(f"<b>{as_chart_label(alone, 90, 1)}</b>")
     return figure(traces, height, x, row_axis(targets, 32), panels=panels, note=belief_note(table), coloraxis=scale)
 
 
