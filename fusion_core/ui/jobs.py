@@ -77,6 +77,11 @@ class Job:
             if self.state == "queued":
                 self._end("cancelled")
 
+    def discard(self) -> None:
+        """Cancel the job, and let go of its inputs and result: a closed tab's widgets may hold on to the job itself."""
+        self.cancel()
+        self._work, self.result = lambda _: None, None
+
     def wait(self, seconds: float | None = None) -> bool:
         """Block until the job ends, and say whether it did."""
         return self._ended.wait(seconds)

@@ -9,6 +9,7 @@ import streamlit as st
 from fusion_core.model.warmup import start_warmup
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.jobs import friendly_error
+from fusion_core.ui.memory import start_tidying
 from fusion_core.ui.progress import job_progress
 from fusion_core.ui.session import current_desk, remember_browser
 from fusion_core.ui.steps import HOME, STEPS, TOOLS, Step, TooEarlyError
@@ -69,6 +70,7 @@ def page(step: Step) -> Iterator[Workspace]:
     st.set_page_config(f"{step.title} · gluefuse", page_icon=_ICON, layout="wide", initial_sidebar_state=256)
     st.html(Path(__file__).with_name("style.css"))
     start_warmup()
+    start_tidying()
     desk = current_desk()
     workspace = desk.workspace
     with st.sidebar, guarded():

@@ -7,15 +7,17 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from platformdirs import user_data_path
 
 from fusion_core.output.project.folder import ProjectFolder
-from fusion_core.ui.saving import restore, to_project
+from fusion_core.ui.saving import is_saved_whole, restore, to_project
 from fusion_core.ui.workspace import Workspace
 
 IDLE_SECONDS = 3600
+LEFT_SECONDS = 150  # a little longer than Streamlit lets a tab that lost its connection carry on
 KEPT_DAYS = 30
 _LOG = logging.getLogger("gluefuse")
 
@@ -37,7 +39,7 @@ class Desk:
         self.token, self.workspace, self.problem = token, Workspace(), ""
         self._folder = _folder(token)
         self._lock = threading.Lock()
-        self._unread = self._folder.exists
+        self._unread, self._closed = self._folder.exists, False
         self._saved = self._signature()
         self.workspace.on_result = self.save
 
@@ -63,6 +65,8 @@ class Desk:
     def save(self) -> None:
         """Write whatever has changed. A failure is left in `problem`, and the work stays in memory."""
         with self._lock:
+            if self._closed:
+                return
             signature = self._signature()
             try:
                 if signature != self._saved and (self.workspace.uploads or self._folder.exists):
@@ -80,14 +84,43 @@ class Desk:
             self._folder.delete()
             self._saved = self._signature()
 
+    @property
+    def on_disk(self) -> bool:
+        """Whether reading the folder would bring everything back."""
+        return self._signature() == self._saved and is_saved_whole(self.workspace)
+
+    def close(self) -> None:
+        """Empty the workspace, which the widgets of a closed tab still refer to, and leave the folder as it is."""
+        with self._lock:
+            self._closed, self._saved = True, ()
+            self.workspace.become(Workspace())
+
+
+@dataclass
+class _Use:
+    """A desk in memory, when it was last used, and the seconds for which none of its tabs has been connected."""
+
+    desk: Desk
+    last: float
+    away: float = 0
+    tabs: dict[str, Callable[[], bool]] = field(default_factory=dict)
+
+    def is_over(self, now: float) -> bool:
+        if (self.tabs and self.away <= LEFT_SECONDS) or self.desk.workspace.active_jobs():
+            return False
+        return now - self.last > IDLE_SECONDS or (bool(self.tabs) and self.desk.on_disk)
+
 
 class Registry:
-    """Holds desks in memory for `IDLE_SECONDS` after their last use, and on disk for `KEPT_DAYS`."""
+    """Holds desks on disk for `KEPT_DAYS`, and in memory while a tab is open or a job is running.
+
+    After that a desk stays for `LEFT_SECONDS` if all of it is on disk, and otherwise for `IDLE_SECONDS`.
+    """
 
     def __init__(self, clock: Callable[[], float] = time.time) -> None:
+        self.changes = 0  # grows whenever a desk is used or released
         self._clock = clock
-        self._desks: dict[str, Desk] = {}
-        self._last_opened: dict[str, float] = {}
+        self._uses: dict[str, _Use] = {}
         self._next_clearing = 0.0
         self._lock = threading.Lock()
 
@@ -95,25 +128,51 @@ class Registry:
         """The desk under a token. An unknown token gets a new desk and token, so no visitor picks one."""
         with self._lock:
             now = self._clock()
-            self._clear(now)
-            if not isinstance(token, str) or not (token in self._desks or _folder(token).exists):
+            self._release_idle()
+            self._delete_old(now)
+            if not isinstance(token, str) or not (token in self._uses or _folder(token).exists):
                 token = secrets.token_urlsafe(32)
-            desk = self._desks[token] = self._desks.get(token) or Desk(token)
-            self._last_opened[token] = now
-        desk.read()  # outside the lock, since it may take a while
+            use = self._uses[token] = self._uses.get(token) or _Use(Desk(token), now)
+            use.last, use.away = now, 0
+            self.changes += 1
+        use.desk.read()  # outside the lock, since it may take a while
         with self._lock:
-            self._desks[desk.token], self._last_opened[desk.token] = desk, now
-        return desk
+            self._uses[use.desk.token] = use
+        return use.desk
 
     def open(self, token: str | None) -> tuple[str, Workspace]:
         """The token and workspace of `desk`."""
         desk = self.desk(token)
         return desk.token, desk.workspace
 
-    def _clear(self, now: float) -> None:
-        for token, opened in list(self._last_opened.items()):
-            if now - opened > IDLE_SECONDS and not self._desks[token].workspace.active_jobs():
-                del self._last_opened[token], self._desks[token]
+    def add_tab(self, token: str, name: str, is_connected: Callable[[], bool]) -> None:
+        """Keep a desk in memory for as long as a browser tab is connected."""
+        with self._lock:
+            self._uses[token].tabs[name] = is_connected
+
+    def watch_tabs(self, seconds: float) -> None:
+        """Note that some time has passed. It is counted, not read off the clock, which jumps when a laptop wakes."""
+        with self._lock:
+            for use in self._uses.values():
+                if any(is_connected() for is_connected in use.tabs.values()):
+                    use.last, use.away = self._clock(), 0
+                else:
+                    use.away += seconds
+            self._release_idle()
+
+    @property
+    def busy(self) -> bool:
+        """Whether anyone has a job waiting or running."""
+        with self._lock:
+            return any(use.desk.workspace.active_jobs() for use in self._uses.values())
+
+    def _release_idle(self) -> None:
+        now = self._clock()
+        for token in [token for token, use in self._uses.items() if use.is_over(now)]:
+            self._uses.pop(token).desk.close()
+            self.changes += 1
+
+    def _delete_old(self, now: float) -> None:
         if now >= self._next_clearing:
             self._next_clearing = now + IDLE_SECONDS
             try:

@@ -46,6 +46,11 @@ def to_project(workspace: Workspace) -> Project:
     return Project(dict(workspace.uploads), json.loads(json.dumps(vars(workspace.choices))), fits, dashboard)
 
 
+def is_saved_whole(workspace: Workspace) -> bool:
+    """Whether `to_project` leaves no result out."""
+    return workspace.results.keys() <= set(finished(workspace).values())
+
+
 def _fingerprint(workspace: Workspace) -> str | None:
     try:
         return workspace.fingerprint()

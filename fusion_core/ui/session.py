@@ -1,6 +1,8 @@
 """Ties a browser to its workspace."""
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from fusion_core.ui.registry import KEPT_DAYS, REGISTRY, Desk
 
@@ -12,6 +14,9 @@ def current_desk() -> Desk:
     """This visitor's desk, made on their first visit."""
     desk = REGISTRY.desk(st.session_state.get(TOKEN_KEY) or st.context.cookies.get(_COOKIE))
     st.session_state[TOKEN_KEY] = desk.token
+    if (context := get_script_run_ctx()) and runtime.exists():
+        server, tab = runtime.get_instance(), context.session_id
+        REGISTRY.add_tab(desk.token, tab, lambda: server.is_active_session(tab))
     return desk
 
 

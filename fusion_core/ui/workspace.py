@@ -30,7 +30,8 @@ class Workspace(Inputs):
 
     def become(self, other: "Workspace") -> None:
         """Stop every job, and take on another workspace's files, choices and results."""
-        self.cancel_jobs()
+        for job in (*self.jobs.values(), *self.views.values()):
+            job.discard()
         self.uploads, self.choices, self.results, self.demo = other.uploads, other.choices, other.results, other.demo
         self.jobs, self.views, self._derived = {}, {}, other._derived
 
@@ -71,9 +72,4 @@ class Workspace(Inputs):
 
     def active_jobs(self) -> list[Job]:
         """The jobs that are waiting or running."""
-        return [job for job in self.jobs.values() if job.active]
-
-    def cancel_jobs(self) -> None:
-        """Stop every job."""
-        for job in self.active_jobs():
-            job.cancel()
+        return [job for job in list(self.jobs.values()) if job.active]

@@ -13,6 +13,7 @@ from fusion_core.output.pins import draw_pin
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
 from fusion_core.ui.fusion_run import latest_fusion
+from fusion_core.ui.jobs import Job
 from fusion_core.ui.results import audiences, heatmap
 from fusion_core.ui.session import TOKEN_KEY
 from tests import planted
@@ -129,6 +130,13 @@ def test_a_slow_view_leaves_the_page_answering_and_never_shows_an_earlier_choice
     release.set()
     assert overtaken.wait(60)
     assert "reach of 1 channel is" in said(results("Audience builder", "Combined reach").markdown)
+
+
+def test_a_slow_view_stops_when_other_work_is_opened(workspace):
+    view = workspace.views["scan"] = Job("scan", lambda progress: progress(0.5))
+    workspace.load_demo("books")
+    view.run()
+    assert view.state == "cancelled"
 
 
 def test_a_regression_that_cannot_be_pooled_says_why(results, workspace):

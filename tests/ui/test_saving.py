@@ -1,7 +1,9 @@
+import gc
 import io
 import os
 import threading
 import time
+import weakref
 from dataclasses import replace
 
 import pandas as pd
@@ -13,10 +15,10 @@ from fusion_core.output.project.file import open_project, save_project
 from fusion_core.surveys.recipe import Relabel, step_to_json
 from fusion_core.ui.fusion_run import MAIN, latest_fusion, start_fusion
 from fusion_core.ui.jobs import Job, JobQueue
-from fusion_core.ui.registry import KEPT_DAYS, Registry
+from fusion_core.ui.registry import IDLE_SECONDS, KEPT_DAYS, LEFT_SECONDS, Registry
 from fusion_core.ui.saving import restore, to_project
 from fusion_core.ui.scenario_runs import add_scenario, result_name, show_on_results
-from fusion_core.ui.workspace import Workspace
+from fusion_core.ui.workspace import Result, Workspace
 from tests import planted
 
 BELIEF = {"target": {"In good health": "Yes"}, "given": {"Married": "Yes"}, "probability": 0.93, "respondents": 50}
@@ -147,6 +149,66 @@ def test_a_data_folder_that_cannot_be_written_is_reported(data_folder):
     desk.save()
     assert "could not be saved" in desk.problem
     assert desk.workspace.uploads
+
+
+class Tab:
+    """A visitor with the health demo, on a registry whose clock the test moves."""
+
+    def __init__(self):
+        self.now, self.connected = time.time(), True
+        self.registry = Registry(clock=lambda: self.now)
+        self.desk = self.registry.desk(None)
+        self.workspace = self.desk.workspace
+        self.registry.add_tab(self.desk.token, "tab", lambda: self.connected)
+        self.workspace.load_demo("health")
+        self.desk.save()
+
+    def in_memory_after(self, seconds):
+        self.now += seconds
+        self.registry.watch_tabs(seconds)
+        return bool(self.workspace.uploads)
+
+
+def test_a_fit_leaves_memory_soon_after_its_tab_closes_and_comes_back_from_disk():
+    tab = Tab()
+    tab.workspace.choices.settings |= planted.QUICK
+    job = start_fusion(tab.workspace)  # kept, as a closed tab's Cancel button keeps it
+    assert job.wait(240)
+    before, fit = table(latest_fusion(tab.workspace).fit), weakref.ref(latest_fusion(tab.workspace).fit)
+    assert tab.in_memory_after(2 * IDLE_SECONDS)
+    tab.connected = False
+    assert tab.in_memory_after(LEFT_SECONDS)
+    assert not tab.in_memory_after(1)
+    gc.collect()
+    assert fit() is None
+    tab.desk.save()  # a page that ends late must not store the emptied workspace
+    pd.testing.assert_frame_equal(table(latest_fusion(tab.registry.open(tab.desk.token)[1]).fit), before)
+
+
+def test_a_tab_that_loses_its_connection_for_a_moment_keeps_its_work_in_memory():
+    tab = Tab()
+    for tab.connected in (False, True, False):
+        assert tab.in_memory_after(LEFT_SECONDS)
+
+
+@pytest.mark.parametrize("unsaved", [{"results": {"plan": Result("a plan", "")}}, {"demo": "books"}])
+def test_work_that_is_not_all_on_disk_stays_for_an_hour(unsaved):
+    tab = Tab()
+    vars(tab.workspace).update(unsaved)
+    tab.connected = False
+    assert tab.in_memory_after(IDLE_SECONDS - 1)
+    assert not tab.in_memory_after(2)
+
+
+def test_a_running_job_keeps_its_workspace_in_memory():
+    tab, gate = Tab(), threading.Event()
+    job = tab.workspace.start("slow", "Waiting", lambda _: gate.wait(60))
+    tab.connected = False
+    assert tab.in_memory_after(2 * IDLE_SECONDS)
+    assert tab.registry.busy
+    gate.set()
+    assert job.wait(60)
+    assert not tab.registry.busy
 
 
 def test_visitors_take_turns_in_the_queue():
