@@ -29,6 +29,14 @@ class BestSet:
     exact: bool
     curve: pd.DataFrame
 
+    @property
+    def how_found(self) -> str:
+        """How sure it is that this set is the best."""
+        searched = "Found by greedy search with swaps: a better set may exist."
+        if not self.curve["identified"].all():
+            return "Which set is best rests on an assumption." + ("" if self.exact else f" {searched}")
+        return "Every set was tried." if self.exact else searched
+
 
 def rank_channels(
     fit: Fit, audience: Audience, channels: Sequence[Answer], by: str = "reach", population: float | None = None

@@ -160,7 +160,7 @@ def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
     elif kind == "reach":
         best = best_set(fit, audience, answers, pin["k"]) if pin["k"] else None
         figure = reach_bars(table := best.curve if best else reach_curve(fit, audience, answers), name)
-        remark = " The set was found by a greedy search: a better one may exist." if best and not best.exact else ""
+        remark = f" {best.how_found}" if best else ""
     else:
         table = compare_audiences(fit, audience, pin["other"], answers)
         figure = comparison_bars(table, name, pin["other_name"])

@@ -5,7 +5,7 @@ from html import unescape
 import pytest
 
 import fusion_core as fc
-from fusion_core.analysis.audience_rules import all_of
+from fusion_core.analysis.audience_rules import all_of, answer
 from fusion_core.analysis.findings import top_findings
 from fusion_core.output.pins import draw_pin
 from fusion_core.output.report.writer import write_report
@@ -47,6 +47,12 @@ def test_every_kind_of_pin_draws_from_json(fit, pin):
     chart = draw_pin(json.loads(json.dumps(pin)), fit)
     assert chart.figure.data
     assert "{" not in chart.title
+
+
+def test_a_pinned_set_of_channels_without_glue_says_that_its_choice_is_an_assumption():
+    pin = {"kind": "reach", "k": 1, **EVERYONE, "audience": answer("christie", "Read")}
+    fit = fc.fuse(planted.study(), glue="ignore", **planted.QUICK)
+    assert "Which set is best rests on an assumption" in draw_pin(pin, fit).caption
 
 
 def test_a_pin_shows_the_fits_own_number(fit):

@@ -119,10 +119,7 @@ class _Panels:
         if not k:
             return reach_curve(self.fit, self.audience, channels, self.population), ""
         best = best_set(self.fit, self.audience, channels, k, self.population)
-        searched = "Found by greedy search with swaps: a better set may exist."
-        if not best.curve["identified"].all():
-            return best.curve, "Which set is best rests on an assumption." + ("" if best.exact else f" {searched}")
-        return best.curve, "Every set was tried." if best.exact else searched
+        return best.curve, best.how_found
 
     def reach(self) -> None:
         headline, size, menu = st.columns([2, 1, 1], vertical_alignment="center")
