@@ -59,6 +59,13 @@ class Grid:
         stretch(figures, self._holding(self._estimates.widened))
         return figures
 
+    def shown_figures(self) -> dict[str, np.ndarray]:
+        """`figures` with the bounds in place of the interval where no glue links a pair, as that is falsely narrow."""
+        figures = self.figures()
+        return figures | {
+            end: np.where(self.unlinked, figures[f"bound_{end}"], figures[end]) for end in ("lower", "upper")
+        }
+
     def columns(self, figures: dict[str, np.ndarray], order: np.ndarray) -> dict[str, Any]:
         """The columns of `Fit.grid`, with a row for each index into the figures that `order` [3, ...] holds."""
         segment_at, audience_at, target_at = cells = tuple(order.reshape(3, -1))

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.analysis.tables import BOUNDS, INTERVAL, THIN_BASE, with_beliefs
 from fusion_core.coded import Pick
 from fusion_core.errors import InputError
@@ -139,3 +141,8 @@ def _bases(fit: Fit, wanted: list[Pick], across: list[int]) -> dict[str, np.ndar
         lines = {row: np.concatenate([count(column, [row]) for column in columns]) for row in dict(wanted)}
         bases[name] = np.array([lines[row] for row, _ in wanted])
     return bases
+
+
+def crosstab_lines(table: pd.DataFrame) -> list[list[Row]]:
+    """The cells of a `media_crosstab`, a list for each of its rows."""
+    return [list(line) for _, line in groupby(rows_of(table), lambda cell: (cell.row_question, cell.row_answer))]

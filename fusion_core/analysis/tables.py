@@ -116,11 +116,8 @@ def crosstab(
     study = fit.study
     wanted, among = (list(dict.fromkeys(starmap(study.pick, answers))) for answers in (targets, audiences))
     grid = Grid(fit.estimates, wanted, among, by, study.pick(by, segment)[1] if by and segment else None)
-    found = grid.figures()
-    for end in ("lower", "upper"):
-        found[end] = np.where(found["identified"], found[end], found[f"bound_{end}"])
     _, audience_at, target_at = order = np.indices(grid.shape).swapaxes(2, 3).reshape(3, -1)
-    columns = grid.columns(found, order)
+    columns = grid.columns(grid.shown_figures(), order)
     listed = list(columns.items())
     ranges = text_column([BOUNDS, INTERVAL], columns["identified"].astype(int))
     listed.insert(list(columns).index("upper") + 1, ("range", ranges))

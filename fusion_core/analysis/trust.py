@@ -99,10 +99,9 @@ def alternatives(
 
 
 def _modelled(fit: Fit, target: Pick, audiences: list[Pick]) -> list[_Line]:
-    found = {name: values.ravel() for name, values in Grid(fit.estimates, [target], audiences).figures().items()}
-    ends = (np.where(found["identified"], found[end], found[f"bound_{end}"]) for end in ("lower", "upper"))
+    found = {name: values.ravel() for name, values in Grid(fit.estimates, [target], audiences).shown_figures().items()}
     ranges = np.where(found["identified"], "interval", "bounds").tolist()
-    return list(map(_Line, found["estimate"], *ends, ranges, found["base"]))
+    return list(map(_Line, found["estimate"], found["lower"], found["upper"], ranges, found["base"]))
 
 
 def _glue_alone(glue: Rows, target: Pick, audiences: list[Pick]) -> list[_Line]:

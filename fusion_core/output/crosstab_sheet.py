@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 import pandas as pd
 
+from fusion_core.analysis.media_crosstab import crosstab_lines
+from fusion_core.analysis.rows import Row
 from fusion_core.analysis.tables import THIN_BASE
 from fusion_core.errors import InputError
 from fusion_core.output.sheets import CAUTION, HEADING, QUIET, WRAPPED, Book, Sheet, Style
@@ -54,8 +55,7 @@ def write_crosstab(
     book: Book, name: str, title: str, table: pd.DataFrame, measures: Sequence[Measure], notices: Sequence[str]
 ) -> None:
     """Add a sheet of these measures, under any notices and a key to its marks."""
-    cells = table.to_dict("records")
-    answers = [list(line) for _, line in groupby(cells, lambda cell: (cell["row_question"], cell["row_answer"]))]
+    answers = crosstab_lines(table)
     banner, left = answers[0], len(_LABEL_WIDTHS)
     if len(banner) > _MOST_COLUMNS:
         raise InputError(f"This crosstab has {len(banner):,} columns, too many for Excel. Choose fewer questions.")
@@ -64,7 +64,7 @@ def write_crosstab(
     for row, (remark, style) in enumerate(remarks, 1):
         sheet.text(row, 0, remark, style | WRAPPED, across=left + min(len(banner), 8))
     row = _write_banner(sheet, len(remarks) + 1, banner)
-    for _, group in groupby(answers, lambda line: line[0]["row_question"]):
+    for _, group in groupby(answers, lambda line: line[0].row_question):
         lines = list(group)
         _write_question(sheet, row, lines[0])
         row += 1
@@ -82,52 +82,52 @@ def _key(table: pd.DataFrame) -> str:
     return key
 
 
-def _write_banner(sheet: Sheet, top: int, banner: list[dict[str, Any]]) -> int:
+def _write_banner(sheet: Sheet, top: int, banner: list[Row]) -> int:
     """Write the column headings, which stay in view and repeat on each page. Returns the next row."""
     left = column = len(_LABEL_WIDTHS)
     heading = HEADING | _CENTRED | {"border": 1, "border_color": "white"}
     sheet.text(top, 0, "", HEADING, across=left, down=2)
-    for _, group in groupby(banner, lambda cell: (cell["is_total"], cell["column_question"])):
+    for _, group in groupby(banner, lambda cell: (cell.is_total, cell.column_question)):
         cells = list(group)
-        sheet.text(top, column, "" if cells[0]["is_total"] else cells[0]["column_label"], heading, across=len(cells))
+        sheet.text(top, column, "" if cells[0].is_total else cells[0].column_label, heading, across=len(cells))
         column += len(cells)
     sheet.text(top + 2, 0, "Base: respondents in the column", QUIET, across=left)
     for column, cell in enumerate(banner, left):
-        sheet.text(top + 1, column, cell["column_answer"], heading)
-        sheet.number(top + 2, column, cell["base"], QUIET | _CENTRED | {"num_format": "#,##0"})
+        sheet.text(top + 1, column, cell.column_answer, heading)
+        sheet.number(top + 2, column, cell.base, QUIET | _CENTRED | {"num_format": "#,##0"})
     sheet.page.freeze_panes(top + 3, left + 1)
     sheet.page.repeat_rows(top, top + 2)
     sheet.page.repeat_columns(0, left)
     return top + 3
 
 
-def _write_question(sheet: Sheet, row: int, line: list[dict[str, Any]]) -> None:
-    sheet.text(row, 0, line[0]["row_label"], _BAND | {"text_wrap": True})
+def _write_question(sheet: Sheet, row: int, line: list[Row]) -> None:
+    sheet.text(row, 0, line[0].row_label, _BAND | {"text_wrap": True})
     quiet = _BAND | QUIET | {"bold": False}
     sheet.text(row, 1, "Base: answered both", quiet)
     for column, cell in enumerate(line, len(_LABEL_WIDTHS)):
-        style = CAUTION | {"num_format": '#,##0"*"'} if cell["thin"] else {"num_format": "#,##0"}
-        sheet.number(row, column, cell["answered_base"], quiet | _CENTRED | style)
+        style = CAUTION | {"num_format": '#,##0"*"'} if cell.thin else {"num_format": "#,##0"}
+        sheet.number(row, column, cell.answered_base, quiet | _CENTRED | style)
 
 
-def _write_answer(sheet: Sheet, top: int, line: list[dict[str, Any]], measures: Sequence[Measure]) -> None:
+def _write_answer(sheet: Sheet, top: int, line: list[Row], measures: Sequence[Measure]) -> None:
     rule: Style = {"top": 1, "top_color": RULE}
-    sheet.text(top, 0, line[0]["row_answer"], WRAPPED | rule | {"indent": 1}, down=len(measures))
+    sheet.text(top, 0, line[0].row_answer, WRAPPED | rule | {"indent": 1}, down=len(measures))
     for row, measure in enumerate(measures, top):
         edge = rule if row == top else {}
         sheet.text(row, 1, measure.label, QUIET | edge | {"valign": "vcenter"})
         for column, cell in enumerate(line, len(_LABEL_WIDTHS)):
-            value = cell[measure.column] if cell["base"] else math.nan
+            value = getattr(cell, measure.column) if cell.base else math.nan
             sheet.number(row, column, value, _cell_style(measure, cell) | edge)
 
 
-def _cell_style(measure: Measure, cell: dict[str, Any]) -> Style:
+def _cell_style(measure: Measure, cell: Row) -> Style:
     """Marks go in the number format, so that the cell stays a number."""
-    mark, fill = _DIFFERENCES.get(cell["differs"] * measure.marked, ("", {}))
-    if not cell["identified"]:
+    mark, fill = _DIFFERENCES.get(cell.differs * measure.marked, ("", {}))
+    if not cell.identified:
         mark = "†"
-    elif cell["thin"] and measure.marked:
+    elif cell.thin and measure.marked:
         mark += "*"
     number_format = ";".join(f'{part}"{mark}"' if mark else part for part in measure.number_format.split(";"))
-    style = {"num_format": number_format, "bold": measure is COLUMN_SHARE, "italic": not cell["identified"]}
+    style = {"num_format": number_format, "bold": measure is COLUMN_SHARE, "italic": not cell.identified}
     return _CENTRED | (QUIET if measure.quiet else {}) | style | fill

@@ -4,13 +4,13 @@ import html
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import groupby
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.analysis.rows import Row, rows_of
+from fusion_core.analysis.media_crosstab import crosstab_lines
+from fusion_core.analysis.rows import Row
 from fusion_core.errors import InputError
 from fusion_core.output.charts.audiences import ARROWS, mark
 from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis, titled
@@ -31,11 +31,9 @@ _DIVERGING = ["#EE9F3C", "#FFFFFF", "#6FAAD8"]  # light at both ends, so that da
 
 
 def _lines(table: pd.DataFrame) -> list[list[Row]]:
-    """The cells, a list for each row of the crosstab."""
     if len(table) > _MOST_CELLS:
         raise InputError(f"{len(table):,} cells are too many to show. Choose fewer questions, or download the table.")
-    cells = rows_of(table)
-    return [list(line) for _, line in groupby(cells, lambda cell: (cell.row_question, cell.row_answer))]
+    return crosstab_lines(table)
 
 
 def _details(cell: Row, gap: str = " ") -> str:
