@@ -65,7 +65,12 @@ def _clicks(app: AppTest, study: Study, tabs: dict[str, str]) -> Iterator[tuple[
     yield tab("Audiences compared")
     yield pick("another target", "selectbox", "choice answer d1", (first, "Yes"))
     yield tab("Regression")
-    yield pick("other predictors", "multiselect", "choice regression predictors", [second, *study.shared[:2]])
+    yield pick(
+        "other predictors",
+        "multiselect",
+        f"predictors of {study.position(study.only_d1[0])}",
+        [second, *study.shared[:2]],
+    )
     yield tab("Can I trust this?")
     yield pick("a third target", "selectbox", "choice answer d1", (study.only_d1[1], "Yes"))
     yield tab("Completed files")

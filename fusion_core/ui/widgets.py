@@ -67,14 +67,21 @@ def tabs(sections: Mapping[str, Callable[[], None]], key: str) -> None:
                 section()
 
 
-def bound(store: dict[str, Any], name: str, value: object) -> dict[str, Any]:
+def bound(store: dict[str, Any], name: str, value: object, key: str | None = None) -> dict[str, Any]:
     """Keywords that make a widget show ``value`` and write its changes to ``store[name]``.
 
     Streamlit forgets a widget on a page switch, so the workspace's choices are the only record.
+    Where another widget decides the value, let `key` change with it: a browser that lags behind sends the old value
+    again, and under the same key that would pass for a choice.
     """
-    key = f"choice {name}"
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store.update({name: st.session_state[key]})}
+    key = key or f"choice {name}"
+    st.session_state[key], st.session_state[f"key of {name}"] = value, key
+
+    def keep() -> None:
+        if st.session_state[f"key of {name}"] == key:  # Streamlit also calls back for a widget that has been replaced
+            store[name] = st.session_state[key]
+
+    return {"key": key, "on_change": keep}
 
 
 def _as_option(stored: Any) -> Any:
@@ -109,5 +116,6 @@ def choose_many(
     if not values and remembered != []:
         values = list(default)
     style.setdefault("wrap", True)  # or long choices run out of the box
-    st.multiselect(label, list(options), format_func=options.__getitem__, **bound(store, name, values), **style)
+    binding = bound(store, name, values, style.pop("key", None))
+    st.multiselect(label, list(options), format_func=options.__getitem__, **binding, **style)
     return values

@@ -2,6 +2,7 @@ import io
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests import planted
 
@@ -29,3 +30,31 @@ def test_a_regression_is_drawn_with_and_without_glue_and_takes_an_interaction(vi
     assert [*drawn["With glue"], *drawn["Without glue"]] == pytest.approx(estimated, rel=1e-4)
     visitor.click("Pin to the report")
     visitor.sees("Unpin from the report")
+
+
+def test_changing_the_outcome_twice_before_the_server_answers_still_proposes_its_predictors(visitor):
+    held, holding = [], False
+
+    def slow_line(page_end):
+        server_end = page_end.connect_to_server()
+        server_end.on_message(lambda frame: held.append((page_end, frame)) if holding else page_end.send(frame))
+
+    visitor.page.route_web_socket("**/stream", slow_line)
+    visitor.visit()
+    visitor.run_demo("books")
+    visitor.click("Regression", role="tab")
+    predictors = visitor.page.locator('[class*="st-key-predictors-of"]')
+    expect(predictors).to_contain_text("Agnes Thornquill")
+    holding = True
+    for outcome in ("Agnes Thornquill: Read", "Dex Harrowgate: Read"):
+        box = visitor.page.get_by_role("combobox", name="What to explain")
+        box.click()
+        box.fill(outcome)
+        visitor.page.get_by_role("option", name=outcome).click()
+        visitor.page.wait_for_timeout(1000)
+    while held:
+        page_end, frame = held.pop(0)
+        page_end.send(frame)
+    holding = False
+    visitor.sees("times the odds of “Dex Harrowgate: Read”")
+    expect(predictors).to_contain_text("Bestseller lists")

@@ -39,7 +39,8 @@ def _choose(workspace: Workspace, fit: Fit) -> _Choice:
     ]
     with columns[1]:
         opening_predictors = [*short[0][:2], *short[1][:1]]
-        predictors = choose_many("Predictors", options, view, "regression predictors", opening_predictors)
+        key = f"predictors of {study.position(outcome[0])}"
+        predictors = choose_many("Predictors", options, view, "regression predictors", opening_predictors, key=key)
     with columns[2]:
         pairs = interaction_labels(study, predictors)
         interactions = choose_many("Interactions", pairs, view, "regression pairs", [], placeholder="None")
