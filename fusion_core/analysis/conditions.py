@@ -81,7 +81,7 @@ def given(condition: Condition, question: int, answer: int) -> Condition:
 def holds(condition: Condition, answers: np.ndarray) -> np.ndarray:
     """Which rows of codes meet a condition. It means nothing for a row that skipped one of its questions."""
     if isinstance(condition, Among):
-        return np.isin(answers[:, condition.question], list(condition.answers))
+        return (answers[:, condition.question] == np.fromiter(condition.answers, np.int8)[:, np.newaxis]).any(axis=0)
     if isinstance(condition, Not):
         return ~holds(condition.part, answers)
     return np.all([np.ones(len(answers), bool), *(holds(part, answers) for part in condition.parts)], axis=0)
@@ -120,11 +120,11 @@ def _recent_shares(posterior: Posterior) -> Callable[[int, frozenset[int]], np.n
 
 def _share(chances: np.ndarray, starts: np.ndarray, question: int, answers: frozenset[int]) -> np.ndarray:
     """Divided by the sum of all answers, so that float32 rounding cannot leave people in an empty audience."""
-    inside, outside = np.zeros((2, len(chances), chances.shape[2]))
+    share, outside = (np.zeros((len(chances), chances.shape[2])) for _ in range(2))
     for answer, level in enumerate(range(starts[question], starts[question + 1])):
-        side = inside if answer in answers else outside
+        side = share if answer in answers else outside
         side += chances[:, level]
-    share = inside / (inside + outside)
+    share /= np.add(share, outside, out=outside)
     share.flags.writeable = False
     return share
 
