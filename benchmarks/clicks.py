@@ -104,7 +104,7 @@ def _round(files: list[pd.DataFrame]) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--rounds", type=int, default=21)
     parser.add_argument("--no-glue", action="store_true", help="every cell then needs its bounds")
     options = parser.parse_args()
     files = simulated_files(10_000, 60 + SHARED)[: 2 if options.no_glue else 3]
