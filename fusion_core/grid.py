@@ -114,10 +114,8 @@ class Grid:
 
     def _draws(self, classes: np.ndarray, among: list[Pick]) -> np.ndarray:
         """Draws of the targets among some audiences, given a segment's `classes`, as [draws, audiences, targets]."""
-        posterior, draws = (
-            self._estimates.posterior,
-            np.empty((len(classes), len(among), len(self._wanted)), np.float32),
-        )
+        posterior = self._estimates.posterior
+        draws = np.empty((len(classes), len(among), len(self._wanted)), np.float32)
         # A last target that everyone gives yields each audience's size in the same product.
         targets, audiences = self._estimates.places([*self._wanted, self._wanted[0]]), self._estimates.places(among)
         for start in range(0, len(draws), _DRAWS_AT_ONCE):

@@ -61,14 +61,8 @@ def _hover_parts(table: pd.DataFrame) -> list[Part]:
     figures: list[Part] = ["<b>", estimate, "%</b> (95% interval ", lower, "% to ", upper, "%)"]
     if not identified.all():
         low, high = points(table["bound_lower"]), points(table["bound_upper"])
-        assumed: list[Part] = [
-            "<b>The surveys allow ",
-            low,
-            "% to ",
-            high,
-            "%</b> (Fréchet bounds)<br>The estimate of ",
-        ]
-        assumed += [estimate, "% rests on an assumption"]
+        assumed: list[Part] = ["<b>The surveys allow ", low, "% to ", high]
+        assumed += ["%</b> (Fréchet bounds)<br>The estimate of ", estimate, "% rests on an assumption"]
         figures = [_where(identified, linked, unlinked) for linked, unlinked in zip(figures, assumed, strict=True)]
     if "rests_on_belief" in table:
         figures.append(_where(table["rests_on_belief"].eq(True), "<br>Rests on what you supposed"))
