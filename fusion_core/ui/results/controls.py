@@ -11,6 +11,7 @@ from fusion_core.analysis.tables import (
     Truth,
     answer_labels,
     empty_audiences,
+    every_answer,
     mean_bound_width,
     opening_answers,
 )
@@ -31,8 +32,8 @@ class Side:
     questions: list[str]
 
     def _options(self) -> dict[Answer, str]:
-        own = set(self.questions)
-        return {answer: label for answer, label in answer_labels(self.study).items() if answer[0] in own}
+        labels = answer_labels(self.study)
+        return {answer: labels[answer] for answer in every_answer(self.study, self.questions)}
 
     def choose_one(self, label: str, workspace: Workspace) -> Answer:
         """A drop-down of this side's answers."""
