@@ -25,6 +25,16 @@ def _kept_counts(_: Rows) -> dict[tuple[int, ...], np.ndarray]:
     return {}
 
 
+def cells_of(answers: np.ndarray, levels: Sequence[int], questions: Sequence[int]) -> np.ndarray:
+    """Each respondent's cell of some questions in `counted_answers`, or -1 if they skipped one."""
+    if len(questions) == 1:
+        return answers[questions[0]]
+    cell = np.zeros(answers.shape[1], np.int64)
+    for question in questions:
+        cell = cell * levels[question] + answers[question]
+    return np.where((answers[list(questions)] >= 0).all(axis=0), cell, -1)
+
+
 def head_count(file: Rows, levels: Sequence[int], given: Sequence[int], answered: Iterable[int] = ()) -> np.ndarray:
     """The respondents in each cell of the questions `given`, flattened, who also answered those in `answered`."""
     columns, heads, needed = counted_answers(file), _answered_by(file), {*given, *answered}
@@ -35,10 +45,7 @@ def head_count(file: Rows, levels: Sequence[int], given: Sequence[int], answered
     # Only a question's own counts are kept: they are few, and nearly every view asks for them.
     kept = _kept_counts(file) if len(given) <= 1 and skipped.issubset(given) else {}
     if tuple(given) not in kept:
-        cell = np.zeros(columns.shape[1], np.int64)
-        for question in given:
-            cell *= levels[question]
-            cell += columns[question]
+        cell = cells_of(columns, levels, given)
         counted = cell[(columns[list(skipped)] >= 0).all(axis=0)] if skipped else cell
         kept[tuple(given)] = np.bincount(counted, minlength=cells)
     return kept[tuple(given)].copy()

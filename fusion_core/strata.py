@@ -13,7 +13,7 @@ from math import prod
 
 import numpy as np
 
-from fusion_core.bases import counted_answers
+from fusion_core.bases import cells_of, counted_answers
 from fusion_core.caching import once_each
 from fusion_core.coded import Coded, Pick, Rows, cross_totals
 
@@ -108,11 +108,11 @@ class Strata:
         powers = [None] if (weights == 1).all() else [weights, weights**2]
         # Along both kinds of cell, place 0 collects those who skipped a question.
         shape = 1 + prod(levels[q] for q in shared), self._count, 1 + prod(levels[q] for q in owns[0])
-        groups = (_cells(answers, levels, shared).astype(np.int64) + 1) * self._count + self.membership[side][counted]
+        groups = (cells_of(answers, levels, shared).astype(np.int64) + 1) * self._count + self.membership[side][counted]
         starts = groups * shape[2] + 1
         totals = np.empty((2, len(owns), prod(shape)))
         for place, own in enumerate(owns):
-            cells = starts + _cells(answers, levels, own)
+            cells = starts + cells_of(answers, levels, own)
             totals[:, place] = [np.bincount(cells, summed, prod(shape)) for summed in powers]
         return np.moveaxis(totals.reshape(2, len(owns), *shape)[:, :, 1:, :, 1:], -1, 2).copy()
 
@@ -132,16 +132,6 @@ class Strata:
             for own, table in zip(batch, _shrunk_shares(*self._totals(side, shared, batch)), strict=True):
                 self._tables[side, shared, own] = table.transpose(1, 2, 0)
         return [self._tables[side, shared, own] for own in owns]
-
-
-def _cells(answers: np.ndarray, levels: Sequence[int], questions: Sequence[int]) -> np.ndarray:
-    """Each respondent's cell of some questions, or -1 if they skipped one."""
-    if len(questions) == 1:
-        return answers[questions[0]]
-    cell = np.zeros(answers.shape[1], np.int64)
-    for question in questions:
-        cell = cell * levels[question] + answers[question]
-    return np.where((answers[list(questions)] >= 0).all(axis=0), cell, -1)
 
 
 def _shrunk_shares(totals: np.ndarray, squares: np.ndarray) -> np.ndarray:
