@@ -1,9 +1,11 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import fusion_core as fc
 from fusion_core.analysis.tables import crosstab
 from fusion_core.bases import head_count
+from fusion_core.strata import Strata
 from tests import planted
 
 FIGURES = ["estimate", "lower", "upper", "base", "glue_base", "identified", "bound_lower", "bound_upper"]
@@ -45,6 +47,15 @@ def test_one_segment_has_the_rows_that_it_has_in_the_whole_table(fit, by):
     answers = [("library", "Yes"), ("library", "No")], [("christie", "Read"), ("hours", "5+")]
     segments = [crosstab(fit, *answers, by, segment) for segment in fit.study.question(by).levels]
     pd.testing.assert_frame_equal(pd.concat(segments, ignore_index=True), crosstab(fit, *answers, by))
+
+
+def test_a_prepared_split_has_the_same_bounds_and_counts_nobody_again(fit):
+    study, coded = fit.study, fit.study.coded
+    cells = [study.pick("library", "Yes")], [study.pick("hours", "5+")], [study.position("gender")]
+    prepared = Strata(coded, coded.shared)
+    prepared.prepare_splits(coded.shared)
+    prepared._totals = None
+    np.testing.assert_allclose(prepared.grid_bounds(*cells), Strata(coded, coded.shared).grid_bounds(*cells))
 
 
 @pytest.mark.parametrize(("given", "answered"), [(["age"], []), (["age"], ["library"]), (["age", "online"], [])] * 2)
