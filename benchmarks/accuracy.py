@@ -8,8 +8,8 @@ import pandas as pd
 import fusion_core as fc
 from benchmarks.populations import populations
 from benchmarks.samples import SCENARIOS, draw_study
-from fusion_core.analysis.scoring import score_fit
-from fusion_core.settings import METHODS
+from fusion_core.analysis.checks.scoring import score_fit
+from fusion_core.fitting.methods import METHODS
 
 SEEDS = range(100, 103)
 

@@ -18,7 +18,7 @@ from benchmarks.pages import run_seconds, visit
 from benchmarks.simulated import SHARED, simulated_files
 from fusion_core import Study
 from fusion_core.ui import steps
-from fusion_core.ui.fusion_run import start_fusion
+from fusion_core.workspace.fusion_run import start_fusion
 
 Click = Callable[[], object]
 

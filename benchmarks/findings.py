@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import fusion_core as fc
-from fusion_core.analysis.findings import scan
-from fusion_core.analysis.media_crosstab import media_crosstab
+from fusion_core.analysis.tables.findings import scan
+from fusion_core.analysis.tables.media_crosstab import media_crosstab
 from fusion_core.fusion import Fit
 
 SIDE = 10

@@ -12,10 +12,10 @@ from streamlit.testing.v1 import AppTest
 
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
-from fusion_core.ui.inputs import SLOTS
-from fusion_core.ui.registry import REGISTRY
 from fusion_core.ui.session import TOKEN_KEY
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.inputs import SLOTS
+from fusion_core.workspace.registry import REGISTRY
+from fusion_core.workspace.workspace import Workspace
 
 
 def visit(frames: list[pd.DataFrame]) -> tuple[AppTest, Workspace]:

@@ -1,7 +1,6 @@
 """The paper's three simulation studies, repeated on public surveys under both methods."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,8 +9,10 @@ import pandas as pd
 import fusion_core as fc
 from benchmarks.populations import Population, populations
 from benchmarks.samples import halves, redrawn_glue
-from fusion_core.analysis.scoring import hellinger, misplaced
-from fusion_core.settings import METHODS
+from fusion_core.analysis.checks.scoring import hellinger, misplaced
+from fusion_core.cells.cells import Cells
+from fusion_core.fitting.methods import METHODS
+from fusion_core.study.conditions import every_cell
 
 
 def _designs(
@@ -39,16 +40,16 @@ def main() -> None:
         table = population.shared[:2] + pair
         for design, glue, use in _designs(population, people, rng):
             fit = fc.fuse(fc.Study(d1, d2, glue), method=method, glue=use)
-            joint = replace(fit.estimates, widen=False).table(pair, []).set_index(pair)
-            truth = people.value_counts(pair, normalize=True)
+            joint = Cells(fit, every_cell(fit.study.coded.levels, list(map(fit.study.position, pair))))
+            truth = people.value_counts(pair, normalize=True).reindex(fit.probability(pair).set_index(pair).index)
             rows.append(
                 {
                     "design": design,
                     "method": method,
                     "hellinger": hellinger(fit, people, table)["estimate"],
                     "misplaced": misplaced(fit, people, table),
-                    "P(B,B') error": 100 * (joint["estimate"] - truth).abs().mean(),
-                    "P(B,B') width": 100 * (joint["upper"] - joint["lower"]).mean(),
+                    "P(B,B') error": 100 * (joint.estimate[0] - truth).abs().mean(),
+                    "P(B,B') width": 100 * np.diff(joint.interval, axis=0).mean(),
                 }
             )
     print(pd.DataFrame(rows).pivot_table(index="design", columns="method", sort=False).round(3).to_string())

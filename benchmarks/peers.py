@@ -18,8 +18,8 @@ import fusion_core as fc
 from benchmarks.plain_loops import CLASSES, shapes, stacked
 from benchmarks.populations import populations
 from benchmarks.samples import draw_study
-from fusion_core.analysis.convergence import diagnose
-from fusion_core.analysis.scoring import score_fit
+from fusion_core.analysis.checks.scoring import score_fit
+from fusion_core.fitting.methods import diagnose
 from fusion_core.fusion import Fit
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.warmup import start_warmup

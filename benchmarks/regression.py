@@ -8,10 +8,10 @@ import pandas as pd
 import fusion_core as fc
 from benchmarks.populations import Population, populations
 from benchmarks.samples import draw_study
-from fusion_core.analysis.logistic import fit_file
-from fusion_core.analysis.regression import regress, specify
+from fusion_core.analysis.tables.logistic import fit_file
+from fusion_core.analysis.tables.regression import regress, specify
+from fusion_core.fitting.methods import METHODS
 from fusion_core.fusion import Fit
-from fusion_core.settings import METHODS
 
 SEEDS = range(100, 103)
 GLUES = {"1,000 people": ("large", "auto"), "300 people": ("small", "auto"), "none": ("large", "ignore")}

@@ -15,8 +15,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import fusion_core as fc
 from fusion_core.demos import DEMOS
-from fusion_core.output.project.folder import ProjectFolder
-from fusion_core.ui.registry import LEFT_SECONDS
+from fusion_core.project.folder import ProjectFolder
+from fusion_core.workspace.registry import LEFT_SECONDS
 from tests.browser.harness import FIT_TIMEOUT_MS, Server, Visitor
 
 VISITORS, ROUNDS = 5, 3

@@ -9,9 +9,9 @@ import pandas as pd
 import fusion_core as fc
 from benchmarks.populations import populations
 from benchmarks.samples import draw_study
-from fusion_core.analysis.planning import Table, candidate_questionnaires, mean_width, plan_glue
-from fusion_core.analysis.sensitivity import preview
+from fusion_core.analysis.what_if.planning import Table, candidate_questionnaires, mean_width, plan_glue
 from fusion_core.demos import DEMOS
+from fusion_core.fusion import preview
 
 SIZES = [300, 1000, 3000]
 

@@ -13,7 +13,8 @@ from fusion_core.errors import InputError, whole_number
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
 from fusion_core.model.warmup import start_warmup
 from fusion_core.surveys.survey import FILE_NAMES
-from fusion_core.ui.batch import run_project
+from fusion_core.version import __version__
+from fusion_core.workspace.batch import run_project
 
 _LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "::1"]
 _EVERY_INTERFACE = {"0.0.0.0", "::"}
@@ -35,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="gluefuse", description="Open the gluefuse dashboard.")
+    parser.add_argument("--version", action="version", version=f"gluefuse {__version__}")
     parser.add_argument("--port", type=_port, default=8501, metavar="N", help="port to listen on (default: 8501)")
     parser.add_argument(
         "--address",

@@ -1,6 +1,6 @@
 """The one error that users are meant to see."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Integral
 
 
@@ -20,3 +20,9 @@ def whole_number(name: str, value: object, smallest: int) -> int:
     if not isinstance(value, Integral) or int(value) < smallest:
         raise InputError(f"{name} cannot be {value!r}. Give a whole number of at least {smallest}.")
     return int(value)
+
+
+def one_of(name: str, value: object, options: Collection[str]) -> None:
+    """Check a choice that the user gave."""
+    if value not in tuple(options):
+        raise InputError(f"{name} cannot be {value!r}. Choose from {listed(options)}.")

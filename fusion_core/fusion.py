@@ -1,37 +1,29 @@
-"""fuse(): from a study to a Fit."""
+"""`Fit`, the face that a notebook sees, and the calls that return one. The layers beneath work on a `Fitted`."""
 
-import os
-import time
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import IO
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from functools import wraps
+from typing import ParamSpec
 
 import numpy as np
 import pandas as pd
 
-from fusion_core.chains import chain_tasks
-from fusion_core.errors import InputError, whole_number
-from fusion_core.estimates import Estimates
-from fusion_core.glue.check import check_glue
-from fusion_core.grid import Grid
-from fusion_core.model.posterior import Posterior
-from fusion_core.model.running import Progress, part_of, run_tasks
-from fusion_core.settings import DEFAULT_METHOD, Settings, choose_settings
-from fusion_core.study import Study
+from fusion_core.analysis.tables.probability import grid, probability
+from fusion_core.analysis.what_if import scenarios, sensitivity
+from fusion_core.cells.people import completed_codes
+from fusion_core.errors import InputError
+from fusion_core.fitting import run
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.output.atomic import Destination
+from fusion_core.output.workbook import write_workbook
+from fusion_core.project import file
+from fusion_core.project.contents import Project
+from fusion_core.project.file import Source, save_fit
 
-VERSION = "0.1.0"
-_PREPARATION = 0.05  # the share of the progress bar that comes before the chains
-_WEIGHTS_IGNORED = (
-    "The paper's method cannot use survey weights, so these results are unweighted. The default method uses them."
-)
-_MOST_STORED = 400_000_000  # float32 numbers in a posterior
+Arguments = ParamSpec("Arguments")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Fitted):
     """A fused study, as returned by `fuse`.
 
     Attributes
@@ -47,22 +39,6 @@ class Fit:
     version
         The release of gluefuse that made it.
     """
-
-    study: Study
-    settings: Settings
-    posterior: Posterior
-    notes: list[str] = field(default_factory=list)
-    seconds: float = 0.0
-    version: str = VERSION
-    origin: object = None  # the project that it was loaded from, which `save` keeps
-
-    def __repr__(self) -> str:
-        return f"<Fit by method={self.settings.method!r}, glue={self.settings.glue!r} of {self.study!r}>"
-
-    @cached_property
-    def estimates(self) -> Estimates:
-        glue = None if self.settings.glue == "ignore" else self.study.glue
-        return Estimates(self.study, self.posterior, glue, widen=self.settings.method != "paper")
 
     def probability(
         self, target: str | Sequence[str], given: str | Sequence[str] | Mapping[str, str] | None = None
@@ -86,12 +62,7 @@ class Fit:
             default method then stretches `lower` and `upper` to those bounds, unless a belief links the pair. A
             study with beliefs adds the column `rests_on_belief`.
         """
-        table = self.estimates.table(_names(target), _names(given))
-        if isinstance(given, Mapping):
-            for name, answer in given.items():
-                question = self.study.question(name)
-                table = table[table[question.name] == question.levels[question.code(answer)]]
-        return table.reset_index(drop=True)
+        return probability(self, target, given)
 
     def grid(self, targets: Mapping[str, str], audiences: Mapping[str, str], by: str | None = None) -> pd.DataFrame:
         """Estimate each target answer within each audience answer, and within each segment of `by`.
@@ -99,9 +70,7 @@ class Fit:
         The table is long: `target`, `target_answer`, `audience`, `audience_answer`, `segment`, then the figures of
         `probability`.
         """
-        wanted, among = (list(self.study.picks(answers).items()) for answers in (targets, audiences))
-        grid = Grid(self.estimates, wanted, among, by)
-        return pd.DataFrame(grid.columns(grid.figures(), np.indices(grid.shape)))
+        return grid(self, targets, audiences, by)
 
     def completed(self, count: int = 50) -> list[pd.DataFrame]:
         """Make completed files: D1's rows, then D2's, with every modelled answer filled in.
@@ -124,21 +93,15 @@ class Fit:
 
     def iter_completed_codes(self, count: int) -> Iterator[np.ndarray]:
         """The files of `completed` as answer codes [rows, questions]."""
-        draws = len(self.posterior.class_shares)
-        if whole_number("The number of completed files", count, 1) > draws:
-            raise InputError(f"This fit has {draws} draws, too few for {count} files. Ask for fewer, or draw more.")
-        return (self._complete(draws - 1 - number * draws // count) for number in range(count))
+        return completed_codes(self, count)
 
-    # The writers stand on this module, and are imported only when they are called.
-    def save(self, destination: str | os.PathLike[str] | IO[bytes]) -> None:
+    def save(self, destination: Destination) -> None:
         """Write a project file, which `load` and the dashboard open. A path is replaced whole or not at all."""
-        from fusion_core.output.project.file import save_fit
-
         save_fit(self, destination)
 
     def to_excel(
         self,
-        destination: str | os.PathLike[str] | IO[bytes],
+        destination: Destination,
         *,
         rows: Sequence[str] | None = None,
         columns: Sequence[str] | None = None,
@@ -153,118 +116,47 @@ class Fit:
         population
             How many people the surveys stand for. It adds projected thousands.
         """
-        from fusion_core.output.workbook import write_workbook
-
         write_workbook(self, destination, rows=rows, columns=columns, population=population)
 
-    def _complete(self, draw: int) -> np.ndarray:
-        rng = np.random.default_rng([self.settings.seed, draw])
-        everything = range(len(self.study.questions))
-        surveys = self.study.d1, self.study.d2
-        return np.concatenate([self.posterior.impute(draw, survey.answers, everything, rng) for survey in surveys])
+
+def as_fit(fitted: Fitted) -> Fit:
+    return fitted if isinstance(fitted, Fit) else Fit(*(getattr(fitted, field.name) for field in fields(fitted)))
 
 
-def fuse(
-    study: Study,
-    *,
-    seed: int = 0,
-    method: str = DEFAULT_METHOD,
-    glue: str = "auto",
-    construct_from: str | None = None,
-    glue_size: int | None = None,
-    chains: int | None = None,
-    burn_in: int | None = None,
-    draws: int | None = None,
-    thin: int | None = None,
-    classes: int | None = None,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> Fit:
-    """Fit the latent class model to a study.
+def _giving_a_fit(function: Callable[Arguments, Fitted]) -> Callable[Arguments, Fit]:
+    @wraps(function, assigned=("__name__", "__qualname__", "__doc__"))
+    def faced(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Fit:
+        return as_fit(function(*arguments, **keywords))
+
+    return faced
+
+
+fuse = _giving_a_fit(run.fuse)
+refit, refit_without_glue = _giving_a_fit(run.refit), _giving_a_fit(run.refit_without_glue)
+run_scenario = _giving_a_fit(scenarios.run_scenario)
+preview = _giving_a_fit(sensitivity.preview)
+
+
+def open_project(source: Source, name: str | None = None) -> Project:
+    """Read a project from a path or a binary file. Whatever is wrong with it raises `InputError`."""
+    project = file.open_project(source, name)
+    return replace(project, fits={key: as_fit(fit) for key, fit in project.fits.items()})
+
+
+def load(source: Source) -> Fit:
+    """Open the main fit of a project file, with the numbers that it was saved with and no refit.
 
     Parameters
     ----------
-    seed
-        The same seed gives the same numbers, whatever runs the chains.
-    method
-        "bagged" pools many short chains, each on its own resample. "paper" is the model and sampler of Fosdick,
-        DeYoreo and Reiter; its intervals are too narrow on real surveys, and it cannot use survey weights.
-    glue
-        "append" adds the glue as it is, "construct" applies one of its conditionals to the surveys' people, "rake"
-        reweights it to the surveys' margins, and "ignore" leaves it out. "auto" follows `check_glue`.
-    construct_from, glue_size
-        For constructed glue: the conditional ("d1_given_d2", "d2_given_d1" or "both"; by default what the check
-        supports) and the number of records (by default the glue's own size).
-    chains, burn_in, draws, thin, classes
-        Each chain runs `burn_in + draws * thin` sweeps. None takes the method's default.
-    progress
-        Called on this thread, about ten times a second, with the fraction done. Raise from it to cancel.
-    executor
-        Runs the chains. By default they run on a thread per core.
+    source
+        A path or a binary file, from `Fit.save` or the dashboard.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, comes from a newer release, or was saved before any fit.
     """
-    start = time.perf_counter()
-    settings = choose_settings(
-        method,
-        seed=seed,
-        glue=glue,
-        construct_from=construct_from,
-        glue_size=glue_size,
-        chains=chains,
-        burn_in=burn_in,
-        draws=draws,
-        thin=thin,
-        classes=classes,
-    )
-    _refuse_oversized(study, settings)
-    if _ignores_weights(study, settings):
-        warnings.warn(_WEIGHTS_IGNORED, stacklevel=2)
-    settings = _settle_glue(study, settings, part_of(progress, 0, _PREPARATION / 2))
-    tasks = chain_tasks(study.coded, settings, part_of(progress, _PREPARATION / 2, _PREPARATION))
-    posterior = Posterior.join(run_tasks(tasks, part_of(progress, _PREPARATION, 1), executor))
-    return Fit(study, settings, posterior, _notes(study, settings), time.perf_counter() - start)
-
-
-def _names(names: str | Sequence[str] | Mapping[str, str] | None) -> list[str]:
-    return [] if names is None else [names] if isinstance(names, str) else list(names)
-
-
-def _ignores_weights(study: Study, settings: Settings) -> bool:
-    return settings.method == "paper" and any(sample.weight_column for sample in study.samples)
-
-
-def _refuse_oversized(study: Study, settings: Settings) -> None:
-    stored = settings.chains * settings.draws * settings.classes * sum(study.coded.levels)
-    if stored > _MOST_STORED:
-        raise InputError(
-            f"These settings would keep {stored * 4 / 1e9:,.1f} GB of draws. Lower the chains, draws or classes; "
-            "a larger thin lengthens the run at no cost in memory."
-        )
-
-
-def _settle_glue(study: Study, settings: Settings, progress: Progress) -> Settings:
-    if study.glue is None and settings.glue not in ("auto", "ignore"):
-        raise InputError(f"There is no glue to {settings.glue}. Add a glue file, or set glue to 'auto'.")
-    use, source = "ignore" if study.glue is None else settings.glue, settings.construct_from
-    if use == "auto" or (use == "construct" and source is None):
-        check = check_glue(study, seed=settings.seed, progress=progress)
-        use, source = check.use if use == "auto" else use, source or check.construct_from
-    return replace(settings, glue=use, construct_from=source if use == "construct" else None)
-
-
-def _notes(study: Study, settings: Settings) -> list[str]:
-    coded, notes = study.coded, [_WEIGHTS_IGNORED] if _ignores_weights(study, settings) else []
-    unseen = int((study.glue_links == 0).sum())
-    if settings.glue == "ignore":
-        notes.append(
-            "No glue was used, so links between the two surveys rest on an assumption that the data cannot test. "
-            "Read the bounds."
-        )
-    elif unseen:
-        notes.append(
-            f"The glue never saw {unseen:,} of the {len(coded.only_d1) * len(coded.only_d2):,} pairs of questions "
-            "together. Their estimates rest on an assumption: read the bounds."
-        )
-    if study.beliefs:
-        supposed = "; ".join(belief.describe() for belief in study.beliefs)
-        notes += [f"These results rest on what you supposed, not only on data: {supposed}.", *study.belief_notes]
-    return notes
+    project = open_project(source)
+    if project.main not in project.fits:
+        raise InputError("This project was saved before any fit. Open it in the dashboard, or use `gluefuse run`.")
+    return as_fit(replace(project.fits[project.main], origin=project))

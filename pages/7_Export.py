@@ -5,11 +5,11 @@ from functools import partial
 
 from fusion_core.ui import steps
 from fusion_core.ui.export import files, project
-from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.page import page
 from fusion_core.ui.results import status
 from fusion_core.ui.widgets import tabs
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def with_results(workspace: Workspace, section: Callable[[Workspace, Fusion], None]) -> None:

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 from fusion_core.output.charts import figure
+from fusion_core.workspace.registry import REGISTRY
 
 
 @pytest.fixture(autouse=True)
@@ -34,3 +35,17 @@ def _plain(drawn):
     spec = json.loads(drawn.to_json())
     spec["layout"].pop("template", None)
     return spec["data"], {name: value for name, value in spec["layout"].items() if value != []}
+
+
+@pytest.fixture
+def visit():
+    """The token and workspace of a visitor who has the health demo's files, and quick settings."""
+    token, workspace = REGISTRY.open(None)
+    workspace.load_demo("health")
+    workspace.choices.settings |= {"chains": 2, "burn_in": 10, "draws": 20, "thin": 1}
+    return token, workspace
+
+
+@pytest.fixture
+def workspace(visit):
+    return visit[1]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import fusion_core as fc
-from fusion_core.settings import METHODS
+from fusion_core.fitting.methods import METHODS
 from tests import planted
 from tests.planted import QUICK
 

@@ -1,43 +1,14 @@
 """What the files hold, before any model: counts, missingness, and answers across files."""
 
-import re
-from collections import Counter
-
 import numpy as np
 import pandas as pd
 
-from fusion_core.caching import once_each
-from fusion_core.coded import effective_size
-from fusion_core.frechet import bound_widths
-from fusion_core.study import Study
+from fusion_core.study.answers import question_labels
+from fusion_core.study.coded import effective_size
+from fusion_core.study.frechet import bound_widths
+from fusion_core.study.study import Study
+from fusion_core.study.weights import read_weights
 from fusion_core.surveys.survey import Survey
-from fusion_core.weights import read_weights
-
-_LONG_WORDING = 40
-_GRID_ITEM = re.compile(r"(?P<stem>.{20,}?(?:[?:](?: -)?| -| (?=\[)))\s*\[?(?<=[ \[])(?P<item>[^\[\]]+)\]?")
-
-
-def _without_grid_stems(wording: dict[str, str]) -> dict[str, str]:
-    """Cut long rows of a grid ("Which have you used? Library") down to their items, where those stay distinct."""
-    parts = {name: match for name, text in wording.items() if (match := _GRID_ITEM.fullmatch(text))}
-    stems = Counter(match["stem"] for match in parts.values())
-    long_stems = {match["stem"] for name, match in parts.items() if len(wording[name]) > _LONG_WORDING}
-    uses = Counter([*wording.values(), *(match["item"] for match in parts.values())])
-    ambiguous = {match["stem"] for match in parts.values() if uses[match["item"]] > 1}
-    cut = {stem for stem in long_stems - ambiguous if stems[stem] > 1}
-    return wording | {name: match["item"] for name, match in parts.items() if match["stem"] in cut}
-
-
-def question_labels(study: Study) -> dict[str, str]:
-    """A short, distinct label for each question: its wording, with its column name where wordings repeat."""
-    return dict(_question_labels(study))
-
-
-@once_each
-def _question_labels(study: Study) -> dict[str, str]:
-    wording = _without_grid_stems({question.name: question.wording or question.name for question in study.questions})
-    uses = Counter(wording.values())
-    return {name: text if uses[text] == 1 else f"{name}: {text}" for name, text in wording.items()}
 
 
 def column_summary(survey: Survey) -> pd.DataFrame:

@@ -1,12 +1,17 @@
 """A table as plain rows. On the small tables behind a chart, each pandas call costs more than a loop over these."""
 
 from collections import namedtuple
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
+
+_TEXT = pd.StringDtype("pyarrow", na_value=np.nan)
 
 Row = Any
 """A named tuple with a field per column."""
@@ -48,3 +53,8 @@ def laid_out(table: pd.DataFrame, *columns: str) -> tuple[np.ndarray, list[list[
     grid = np.zeros([len(axis) for axis in labels], np.int64)
     grid[places] = np.arange(len(table))
     return grid, [np.asarray(axis).tolist() for axis in labels]
+
+
+def text_column(texts: Sequence[str], places: np.ndarray) -> pd.api.extensions.ExtensionArray:
+    """The texts at these places. Pandas would otherwise inspect and convert every cell."""
+    return pd.arrays.ArrowStringArray(pa.array(texts, pa.large_string()).take(places), dtype=_TEXT)

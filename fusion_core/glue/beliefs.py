@@ -10,11 +10,11 @@ from math import prod
 
 import numpy as np
 
-from fusion_core.belief import MOST_BELIEF_CELLS
-from fusion_core.coded import Coded, CodedBelief
 from fusion_core.glue.records import whole_counts
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
+from fusion_core.study.belief import MOST_BELIEF_CELLS
+from fusion_core.study.coded import Coded, CodedBelief
 
 _MOST_RECORDS = 50_000_000  # keeps the counts of many beliefs within 32 bits
 _ROUNDS = 40

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from fusion_core.coded import Coded, Rows, shares
 from fusion_core.errors import InputError, whole_number
 from fusion_core.glue.records import fit_glue_alone, only, raked, sides
 from fusion_core.model.chain import Schedule
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, run_tasks
-from fusion_core.study import Study
+from fusion_core.study.coded import Coded, Rows, shares
+from fusion_core.study.study import Study
 
 FALSE_ALARMS = 0.015  # the most that each verdict risks on sound glue, however many questions it covers
 TOLERANCE = 0.015  # a smaller gap never fails, however large the files: it could not move a decision

@@ -1,13 +1,15 @@
 """The records that the glue adds to a fit when it cannot be appended as it stands."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from fusion_core.coded import Coded, Rows, effective_size, smoothed_margins
 from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.raking import rake
 from fusion_core.model.running import Progress
+from fusion_core.study.coded import Coded, Rows, effective_size, smoothed_margins
 
 
 def whole_counts(weights: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
@@ -70,3 +72,24 @@ def raked(coded: Coded, glue: Rows, questions: list[int] | None = None) -> Rows:
     questions = coded.asked_by_glue(range(len(coded.levels))) if questions is None else questions
     weights = rake(glue.answers, glue.weights, {question: coded.survey_shares(question) for question in questions})
     return glue.reweighted(weights * (effective_size(weights) / weights.sum()))
+
+
+def glue_records(
+    coded: Coded,
+    use: str,
+    source: str | None,
+    model_alone: Callable[[Rows], Posterior],
+    rng: np.random.Generator,
+    *,
+    size: float | None = None,
+    boost: float = 1,
+) -> list[Records]:
+    """What the glue adds to a chain under one of its uses. Constructed glue has `size` records, or the glue's own."""
+    if coded.glue is None:
+        return []
+    glue = raked(coded, coded.glue) if use == "rake" else coded.glue
+    glue = glue.reweighted(glue.weights * boost)
+    if use != "construct":
+        return [as_records(glue, rng)]
+    count = max(1, round(glue.weights.sum() if size is None else size * boost))
+    return [construct(coded, model_alone(glue), source or "both", count, rng)]

@@ -7,9 +7,9 @@ from itertools import groupby
 
 import pandas as pd
 
-from fusion_core.analysis.media_crosstab import crosstab_lines
 from fusion_core.analysis.rows import Row
-from fusion_core.analysis.tables import THIN_BASE
+from fusion_core.analysis.tables.media_crosstab import crosstab_lines
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.errors import InputError
 from fusion_core.output.sheets import CAUTION, HEADING, QUIET, WRAPPED, Book, Sheet, Style
 from fusion_core.output.theme import RULE

@@ -1,21 +1,16 @@
 """The account of a fit that travels with its results, in the workbook and the report."""
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import THIN_BASE
-from fusion_core.coded import effective_size
-from fusion_core.fusion import Fit
+from fusion_core.cells.marks import THIN_BASE
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.methods import method_of
 from fusion_core.output.text import counted
+from fusion_core.study.answers import question_labels
+from fusion_core.study.coded import effective_size
 
 _CREDIT = (
     "The model is that of Fosdick, DeYoreo and Reiter, “Categorical Data Fusion Using Auxiliary Information”. "
     "Each person belongs to one of several hidden classes, and within a class the answers are independent."
 )
-_METHODS = {
-    "bagged": "It was fitted many times, each time on a resample of the respondents, and the runs were pooled. "
-    "That departs from the paper, so that the intervals hold up on real surveys.",
-    "paper": "It was fitted with the paper's own priors and sampler. On real surveys that method's intervals are "
-    "often too narrow.",
-}
 _GLUE_USES = {
     "append": "The glue's respondents were added to the surveys as they are. This assumes that they are a fair sample "
     "of the same population.",
@@ -26,7 +21,7 @@ _GLUE_USES = {
 }
 
 
-def methods_note(fit: Fit) -> list[tuple[str, str]]:
+def methods_note(fit: Fitted) -> list[tuple[str, str]]:
     """Headings, each with plain text that may hold line breaks. It quotes users' text, so escape it for display."""
     sections = {
         "Files": _files(fit),
@@ -36,37 +31,37 @@ def methods_note(fit: Fit) -> list[tuple[str, str]]:
         "Beliefs": _beliefs(fit),
         "Notes": _notes(fit),
         "Reading the figures": _reading(fit),
-        "Method": [f"{_CREDIT} {_METHODS[fit.settings.method]} Skipped answers are taken to be missing at random."],
+        "Method": [f"{_CREDIT} {method_of(fit).wording.account} Skipped answers are taken to be missing at random."],
         "Settings": _settings(fit),
     }
     return [(heading, "\n".join(lines)) for heading, lines in sections.items() if lines]
 
 
-def _files(fit: Fit) -> list[str]:
+def _files(fit: Fitted) -> list[str]:
     lines = []
     for part, sample in zip(("First survey", "Second survey", "Glue"), fit.study.samples, strict=False):
-        remark = "" if sample in fit.estimates.samples else ", not used"
+        remark = "" if sample in fit.samples else ", not used"
         if left_out := int((sample.weights == 0).sum()):
             remark += f", {left_out:,} of them left out by a weight of 0"
         lines.append(f"{part}: {sample.name}, {counted(len(sample), 'respondent')}{remark}.")
     return [*lines, "The two surveys asked different people, and are taken to describe the same population."]
 
 
-def _weights(fit: Fit) -> list[str]:
-    if not any(sample.weight_column for sample in fit.estimates.samples):
+def _weights(fit: Fitted) -> list[str]:
+    if not any(sample.weight_column for sample in fit.samples):
         return ["No survey weights were used."]
-    if fit.settings.method == "paper":
-        return ["The files have survey weights, which the paper's method cannot use. The results are unweighted."]
+    if not method_of(fit).uses_weights:
+        return ["The files have survey weights, which this method cannot use. The results are unweighted."]
     return [
         f"{sample.name} is weighted by “{sample.weight_column}”, for an effective size of "
         f"{effective_size(sample.weights):,.0f}."
         if sample.weight_column
         else f"{sample.name} is unweighted."
-        for sample in fit.estimates.samples
+        for sample in fit.samples
     ]
 
 
-def _roles(fit: Fit) -> list[str]:
+def _roles(fit: Fitted) -> list[str]:
     study, labels = fit.study, question_labels(fit.study)
     roles = (
         ("Shared by both surveys (A)", study.shared),
@@ -76,7 +71,7 @@ def _roles(fit: Fit) -> list[str]:
     return [f"{role}: {'; '.join(labels[name] for name in names)}" for role, names in roles]
 
 
-def _glue(fit: Fit) -> str:
+def _glue(fit: Fitted) -> str:
     settings, first, second = fit.settings, fit.study.d1.name, fit.study.d2.name
     if settings.glue != "construct":
         return _GLUE_USES[settings.glue]
@@ -92,19 +87,19 @@ def _glue(fit: Fit) -> str:
     )
 
 
-def _beliefs(fit: Fit) -> list[str]:
+def _beliefs(fit: Fitted) -> list[str]:
     if not fit.study.beliefs:
         return []
     supposed = [f"Supposed: {belief.describe()}." for belief in fit.study.beliefs]
     return ["These results rest on what was supposed, not only on data.", *supposed, *fit.study.belief_notes]
 
 
-def _notes(fit: Fit) -> list[str]:
+def _notes(fit: Fitted) -> list[str]:
     notes = dict.fromkeys([*fit.notes, *fit.study.notes])
     return [note for note in notes if not any(belief.describe() in note for belief in fit.study.beliefs)]
 
 
-def _reading(fit: Fit) -> list[str]:
+def _reading(fit: Fitted) -> list[str]:
     lines = [
         "A figure that crosses the two surveys is a model's estimate, not a count. Its 95% interval allows for "
         "sampling and for the fusion, but not for a biased survey or a wrong assumption about the glue.",
@@ -112,7 +107,7 @@ def _reading(fit: Fit) -> list[str]:
         f"Bases count real respondents, never filled-in rows. One of under {THIN_BASE} is thin: treat its figures as "
         "a rough guide.",
     ]
-    if not fit.estimates.linked(range(len(fit.study.questions))):
+    if fit.unlinked.any():
         lines.append(
             "Where no glue links two questions, the estimate rests on an assumption, and an interval would be falsely "
             "narrow. Read the bounds (Fréchet bounds): any value between them fits the two surveys equally well."
@@ -120,7 +115,7 @@ def _reading(fit: Fit) -> list[str]:
     return lines
 
 
-def _settings(fit: Fit) -> list[str]:
+def _settings(fit: Fitted) -> list[str]:
     settings = fit.settings
     return [
         f"Method “{settings.method}”, glue “{settings.glue}”, {settings.classes} classes, "

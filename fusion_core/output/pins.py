@@ -10,29 +10,23 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.analysis.audience_rules import describe
-from fusion_core.analysis.audiences import audience_profile, audience_size, compare_audiences
-from fusion_core.analysis.media_crosstab import media_crosstab
-from fusion_core.analysis.reach import best_set, rank_channels, reach_curve
-from fusion_core.analysis.regression import compare_regressions
-from fusion_core.analysis.tables import (
-    THIN_BASE,
-    Answer,
-    comparison,
-    crosstab,
-    first_fit,
-    opening_answers,
-    with_beliefs,
-)
-from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives
+from fusion_core.analysis.audiences.profiles import audience_profile, audience_size, compare_audiences
+from fusion_core.analysis.audiences.reach import best_set, rank_channels, reach_curve
+from fusion_core.analysis.audiences.rules import describe
+from fusion_core.analysis.checks.trust import FUSED, NO_GLUE, alternatives
+from fusion_core.analysis.tables.grids import comparison, crosstab, first_fit
+from fusion_core.analysis.tables.media_crosstab import media_crosstab
+from fusion_core.analysis.tables.regression import compare_regressions
+from fusion_core.cells.marks import THIN_BASE, with_beliefs
 from fusion_core.errors import InputError, listed
-from fusion_core.fusion import Fit
+from fusion_core.fitting.fitted import Fitted
 from fusion_core.output.charts.audiences import answer_bars, comparison_bars, key_to_marks, reach_bars
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.charts.heatmap import probability_heatmap
 from fusion_core.output.charts.media_crosstab import index_heatmap
 from fusion_core.output.charts.regression import forest_plot
 from fusion_core.output.charts.trust import alternatives_plot
+from fusion_core.study.answers import Answer, opening_answers
 
 Pin = Mapping[str, Any]
 Drawing = tuple[go.Figure, str]
@@ -51,7 +45,7 @@ class Chart:
     figure: go.Figure | None
 
 
-def named_fits(fit: Fit, without_glue: Fit | None) -> dict[str, Fit]:
+def named_fits(fit: Fitted, without_glue: Fitted | None) -> dict[str, Fitted]:
     """The fits to compare, the main one first. One without glue keeps the beliefs, and its name says so."""
     fits = {"Without glue" if fit.settings.glue == "ignore" else "With glue": fit}
     if without_glue is not None:
@@ -59,7 +53,7 @@ def named_fits(fit: Fit, without_glue: Fit | None) -> dict[str, Fit]:
     return {f"{name}, with beliefs" if each.study.beliefs else name: each for name, each in fits.items()}
 
 
-def default_pin(fit: Fit) -> Pin:
+def default_pin(fit: Fitted) -> Pin:
     """The heatmap that Results opens with."""
     targets, audiences = (opening_answers(fit.study, side) for side in (fit.study.only_d1, fit.study.only_d2))
     return {"kind": "heatmap", "targets": targets, "audiences": audiences, "by": None}
@@ -77,7 +71,7 @@ def pin_title(pin: Pin) -> str:
     return _KINDS[pin["kind"]][0].format_map(dict(pin) | fields)
 
 
-def draw_pin(pin: Pin, fit: Fit, without_glue: Fit | None = None) -> Chart:
+def draw_pin(pin: Pin, fit: Fitted, without_glue: Fitted | None = None) -> Chart:
     try:
         figure, caption = _KINDS[pin["kind"]][1](pin, fit, without_glue)
     except InputError as error:
@@ -85,12 +79,12 @@ def draw_pin(pin: Pin, fit: Fit, without_glue: Fit | None = None) -> Chart:
     return Chart(pin_title(pin), caption, figure)
 
 
-def _answers(fit: Fit, stored: list[Any]) -> list[Answer]:
+def _answers(fit: Fitted, stored: list[Any]) -> list[Answer]:
     """Stored answers as this fit spells them."""
     return [fit.study.answer(fit.study.pick(*answer)) for answer in stored]
 
 
-def _split(fit: Fit, pin: Pin) -> str | None:
+def _split(fit: Fitted, pin: Pin) -> str | None:
     return fit.study.question(pin["by"]).name if pin.get("by") else None
 
 
@@ -102,7 +96,7 @@ def _bases(table: pd.DataFrame) -> str:
     return f"The audiences have from {table['base'].min():,} to {table['base'].max():,} real respondents."
 
 
-def _heatmap(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+def _heatmap(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
     targets, audiences = _answers(fit, pin["targets"]), _answers(fit, pin["audiences"])
     table = crosstab(fit, targets, audiences, _split(fit, pin), pin.get("segment"))
     linked = table[table["identified"]]
@@ -115,7 +109,7 @@ def _heatmap(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
     return probability_heatmap(table), " ".join(remarks + ([] if len(linked) == len(table) else [f"† {_BOUNDS}"]))
 
 
-def _comparison(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+def _comparison(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
     (target,), by = _answers(fit, [pin["target"]]), _split(fit, pin)
     table = comparison(named_fits(fit, without_glue), target, _answers(fit, pin["audiences"]), by)
     remarks = [
@@ -126,7 +120,7 @@ def _comparison(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     return profile_plot(table) if by else audience_bars(table), " ".join(remarks)
 
 
-def _alternatives(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+def _alternatives(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
     (target,) = _answers(fit, [pin["target"]])
     table = alternatives(fit, target, _answers(fit, pin["audiences"]), without_glue)
     caption = (
@@ -136,12 +130,12 @@ def _alternatives(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     return alternatives_plot(with_beliefs(table, fit, table["method"].isin([FUSED, NO_GLUE]))), caption
 
 
-def _indices(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+def _indices(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
     table = media_crosstab(fit, pin["rows"], pin["columns"])
     return index_heatmap(table), f"An index sets the column's share against everyone's 100. {key_to_marks(table)}"
 
 
-def _regression(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
+def _regression(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
     (outcome,), pairs = _answers(fit, [pin["outcome"]]), [(first, second) for first, second in pin["interactions"]]
     caption = (
         f"Each point is an odds ratio with the other predictors held equal. {_LINES} A dotted one has no glue behind "
@@ -150,7 +144,7 @@ def _regression(pin: Pin, fit: Fit, without_glue: Fit | None) -> Drawing:
     return forest_plot(compare_regressions(named_fits(fit, without_glue), outcome, pin["predictors"], pairs)), caption
 
 
-def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
+def _audience(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
     kind, name, audience, answers = pin["kind"], pin["name"], pin["audience"], _answers(fit, pin["answers"])
     remark = ""
     if kind == "audience_profile":
@@ -169,7 +163,7 @@ def _audience(pin: Pin, fit: Fit, _: Fit | None) -> Drawing:
     return figure, f"{who}{remark} {_lines(table)} {key_to_marks(table)}"
 
 
-_KINDS: dict[str, tuple[str, Callable[[Pin, Fit, Fit | None], Drawing]]] = {
+_KINDS: dict[str, tuple[str, Callable[[Pin, Fitted, Fitted | None], Drawing]]] = {
     "heatmap": ("Shares among the audiences of {among}{split}", _heatmap),
     "profile": ("“{target}” among “{first}”{split}", _comparison),
     "bars": ("“{target}” across audiences", _comparison),

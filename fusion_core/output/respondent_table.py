@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fusion_core.fusion import Fit
-from fusion_core.roles import Columns, looks_like_weight
-from fusion_core.study import Sample, Study
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.study.roles import Columns, looks_like_weight
+from fusion_core.study.study import Sample, Study
+from fusion_core.study.weights import read_weights
 from fusion_core.surveys.columns import is_identifier_name
 from fusion_core.surveys.labels import spelling_key
-from fusion_core.weights import read_weights
 
 _CELLS_AT_ONCE = 4_000_000
 
@@ -55,7 +55,7 @@ def observed_codes(study: Study) -> np.ndarray:
     return np.concatenate([study.d1.answers, study.d2.answers])
 
 
-def respondent_table(fit: Fit, all_columns: bool = False) -> RespondentTable:
+def respondent_table(fit: Fitted, all_columns: bool = False) -> RespondentTable:
     """Lay out a fit's respondent file. The surveys' own columns keep their names, and added ones give way."""
     study, sizes = fit.study, [len(fit.study.d1), len(fit.study.d2)]
     answers = [Column(question.name, question.wording, labels=question.levels) for question in study.questions]

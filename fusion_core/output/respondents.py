@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
+from fusion_core.cells.people import completed_codes
 from fusion_core.errors import InputError, listed
-from fusion_core.fusion import Fit
+from fusion_core.fitting.fitted import Fitted
 from fusion_core.model.running import Progress
 from fusion_core.output import spss_files
 from fusion_core.output.atomic import Destination, make_folder, writing
@@ -27,7 +28,7 @@ Writer = Callable[[Iterable[Imputation], IO[bytes]], None]
 
 
 def write_respondents(
-    fit: Fit,
+    fit: Fitted,
     destination: Destination,
     *,
     kind: str,
@@ -57,7 +58,7 @@ def write_respondents(
 
 
 def write_respondent_files(
-    fit: Fit,
+    fit: Fitted,
     folder: str | os.PathLike[str],
     *,
     kind: str,
@@ -76,7 +77,7 @@ def write_respondent_files(
 
 
 def write_respondent_archive(
-    fit: Fit, destination: Destination, *, kind: str, imputations: int, all_columns: bool = False
+    fit: Fitted, destination: Destination, *, kind: str, imputations: int, all_columns: bool = False
 ) -> None:
     """The files of `write_respondent_files` in one ZIP archive."""
     files, write = _imputations(fit, imputations, None), _writer(fit, kind, all_columns, 1)
@@ -86,18 +87,18 @@ def write_respondent_archive(
                 write([imputation], member)
 
 
-def file_stem(fit: Fit) -> str:
+def file_stem(fit: Fitted) -> str:
     """How a fit's respondent files are named."""
     return "completed_with_beliefs" if fit.study.beliefs else "completed"
 
 
-def _file_names(fit: Fit, kind: str, count: int) -> list[str]:
+def _file_names(fit: Fitted, kind: str, count: int) -> list[str]:
     digits = max(2, len(str(count)))
     return [f"{file_stem(fit)}_{number:0{digits}d}.{EXTENSIONS[kind]}" for number in range(1, count + 1)]
 
 
-def _imputations(fit: Fit, count: int, progress: Progress | None) -> Iterator[Imputation]:
-    files = fit.iter_completed_codes(count)  # outside the generator, so that a bad count is refused before any writing
+def _imputations(fit: Fitted, count: int, progress: Progress | None) -> Iterator[Imputation]:
+    files = completed_codes(fit, count)  # outside the generator, so that a bad count is refused before any writing
 
     def numbered() -> Iterator[Imputation]:
         for number, codes in enumerate(files, 1):
@@ -108,7 +109,7 @@ def _imputations(fit: Fit, count: int, progress: Progress | None) -> Iterator[Im
     return numbered()
 
 
-def _writer(fit: Fit, kind: str, all_columns: bool, copies: int) -> Writer:
+def _writer(fit: Fitted, kind: str, all_columns: bool, copies: int) -> Writer:
     """What writes files of `copies` imputations each."""
     if kind not in EXTENSIONS:
         raise InputError(f"A respondent file cannot be of kind {kind!r}. Choose from {listed(EXTENSIONS)}.")

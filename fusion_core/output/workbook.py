@@ -4,10 +4,10 @@ import io
 import textwrap
 from collections.abc import Sequence
 
-from fusion_core.analysis.findings import top_findings
-from fusion_core.analysis.media_crosstab import media_crosstab
-from fusion_core.analysis.tables import named_beliefs
-from fusion_core.fusion import Fit
+from fusion_core.analysis.tables.findings import top_findings
+from fusion_core.analysis.tables.media_crosstab import media_crosstab
+from fusion_core.cells.marks import named_beliefs
+from fusion_core.fitting.fitted import Fitted
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.crosstab_sheet import COLUMN_SHARE, INDEX, every_measure, write_crosstab
 from fusion_core.output.methods_note import methods_note
@@ -28,7 +28,7 @@ _LONGEST_PARAGRAPH = 2500  # characters that the tallest row can show
 
 
 def write_workbook(
-    fit: Fit,
+    fit: Fitted,
     destination: Destination,
     *,
     rows: Sequence[str] | None = None,
@@ -59,12 +59,12 @@ def write_workbook(
         file.write(content.getvalue())
 
 
-def _write_findings(book: Book, fit: Fit, notices: Sequence[str]) -> None:
+def _write_findings(book: Book, fit: Fitted, notices: Sequence[str]) -> None:
     findings, width = top_findings(fit, _FINDINGS), 1 + len(_FINDING_FIGURES)
     sheet = Sheet(book, "Findings", "Top findings", [80.0] + [12.0] * len(_FINDING_FIGURES))
     if len(findings):
         summary = "The strongest lifts across the two surveys, after allowing for the number of cells scanned."
-    elif fit.estimates.glue is None:
+    elif fit.glue is None:
         summary = "No glue was used, so no link between the two surveys can be called a finding."
     else:
         summary = "No lift across the two surveys is credible, after allowing for the number of cells scanned."
@@ -85,7 +85,7 @@ def _write_findings(book: Book, fit: Fit, notices: Sequence[str]) -> None:
     sheet.page.repeat_rows(top)
 
 
-def _write_methods(book: Book, fit: Fit) -> None:
+def _write_methods(book: Book, fit: Fitted) -> None:
     sheet, row = Sheet(book, "Methods", "How these figures were made", [22.0, 110.0]), 2
     for heading, text in methods_note(fit):
         sheet.text(row, 0, heading, WRAPPED | {"bold": True})

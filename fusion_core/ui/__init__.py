@@ -1,1 +1,1 @@
-"""What the dashboard pages share: state, background jobs and widgets."""
+"""What the dashboard draws with Streamlit."""

@@ -8,12 +8,12 @@ import streamlit as st
 
 from fusion_core.model.warmup import start_warmup
 from fusion_core.output.text import as_markdown
-from fusion_core.ui.jobs import friendly_error
-from fusion_core.ui.memory import start_tidying
 from fusion_core.ui.progress import job_progress
 from fusion_core.ui.session import current_desk, remember_browser
 from fusion_core.ui.steps import HOME, STEPS, TOOLS, Step, TooEarlyError
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.jobs import friendly_error
+from fusion_core.workspace.memory import start_tidying
+from fusion_core.workspace.workspace import Workspace
 
 _ICONS = {
     "to do": "radio_button_unchecked",

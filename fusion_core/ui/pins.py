@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 
 def pin_button(workspace: Workspace, kind: str, **choices: Any) -> None:

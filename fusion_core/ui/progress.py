@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, duration
-from fusion_core.ui.jobs import Job
+from fusion_core.workspace.jobs import Job
 
 
 def _status(job: Job) -> str:

@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fusion_core.ui.registry import KEPT_DAYS, REGISTRY, Desk
+from fusion_core.workspace.registry import KEPT_DAYS, REGISTRY, Desk
 
 _COOKIE = "gluefuse_workspace"
 TOKEN_KEY = "workspace_token"

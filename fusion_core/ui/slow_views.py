@@ -7,8 +7,8 @@ from typing import TypeVar, cast
 import streamlit as st
 
 from fusion_core.output.text import as_markdown
-from fusion_core.ui.jobs import Job, Progress
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.jobs import Job, Progress
+from fusion_core.workspace.workspace import Workspace
 
 T = TypeVar("T")
 

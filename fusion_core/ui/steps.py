@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from fusion_core import InputError, Study
-from fusion_core.ui.fusion_run import MAIN, is_fusing
-from fusion_core.ui.inputs import SLOTS
-from fusion_core.ui.scenario_runs import finished, is_running, scenarios, shown_result
-from fusion_core.ui.workspace import Workspace
+from fusion_core.errors import InputError
+from fusion_core.study.study import Study
+from fusion_core.workspace.fusion_run import MAIN, is_fusing
+from fusion_core.workspace.inputs import SLOTS
+from fusion_core.workspace.scenario_runs import finished, is_running, scenarios, shown_result
+from fusion_core.workspace.workspace import Workspace
 
 Status = Literal["to do", "done", "needs a fix", "running", "out of date"]
 

@@ -9,7 +9,7 @@ from distributed import LocalCluster
 import fusion_core as fc
 from fusion_core import cli
 from fusion_core.model.dask_executor import SCHEDULER_VARIABLE, connect
-from fusion_core.ui.cluster import executor
+from fusion_core.workspace.cluster import executor
 from tests import planted
 
 OPTIONS = {"seed": 3, "chains": 24, "glue": "construct", "construct_from": "both"}

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fusion_core.coded import effective_size
 from fusion_core.model.raking import rake
+from fusion_core.study.coded import effective_size
 
 
 def crosstab(answers, weights):

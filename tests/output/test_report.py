@@ -5,8 +5,8 @@ from html import unescape
 import pytest
 
 import fusion_core as fc
-from fusion_core.analysis.audience_rules import all_of, answer
-from fusion_core.analysis.findings import top_findings
+from fusion_core.analysis.audiences.rules import all_of, answer
+from fusion_core.analysis.tables.findings import top_findings
 from fusion_core.output.pins import draw_pin
 from fusion_core.output.report.writer import write_report
 from tests import planted

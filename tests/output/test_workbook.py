@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import fusion_core as fc
-from fusion_core.analysis.findings import top_findings
+from fusion_core.analysis.tables.findings import top_findings
 from tests import planted
 
 

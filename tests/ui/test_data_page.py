@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fusion_core.ui import steps
-from fusion_core.ui.registry import REGISTRY
 from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.workspace.registry import REGISTRY
 from tests.survey_files import WRITERS, answers, sav, xlsx
 
 PETS = pd.DataFrame({"sex": ["Male", "Female", "Female"] * 4, "pet": ["Cat", "Dog", "N/A"] * 4})

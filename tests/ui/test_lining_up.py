@@ -10,11 +10,11 @@ from fusion_core import InputError
 from fusion_core.surveys.recipe import Relabel, Rename
 from fusion_core.surveys.recodes import answer_counts
 from fusion_core.surveys.upload import Upload
-from fusion_core.ui.choices import Choices
-from fusion_core.ui.role_choices import UNUSED
-from fusion_core.ui.roles.catalogue import catalogue, keep_only, search, set_role, use
-from fusion_core.ui.roles.changes import add_changes, changes, undo_change
 from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.workspace.catalogue import catalogue, keep_only, search, set_role, use
+from fusion_core.workspace.choices import Choices
+from fusion_core.workspace.recipe_changes import add_changes, changes, undo_change
+from fusion_core.workspace.role_choices import UNUSED
 
 
 def replace(workspace, slot, change):

@@ -5,8 +5,8 @@ from streamlit.testing.v1 import AppTest
 
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
-from fusion_core.ui.fusion_run import MAIN, latest_fusion, start_fusion
 from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.workspace.fusion_run import MAIN, latest_fusion, start_fusion
 
 
 @pytest.fixture

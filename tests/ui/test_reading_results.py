@@ -5,17 +5,17 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from fusion_core.analysis import reach
-from fusion_core.analysis.audience_rules import all_of, answer, none_of
-from fusion_core.analysis.audiences import audience_size
-from fusion_core.analysis.reach import best_set
+from fusion_core.analysis.audiences import reach
+from fusion_core.analysis.audiences.profiles import audience_size
+from fusion_core.analysis.audiences.reach import best_set
+from fusion_core.analysis.audiences.rules import all_of, answer, none_of
 from fusion_core.output.pins import draw_pin
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
-from fusion_core.ui.fusion_run import latest_fusion
-from fusion_core.ui.jobs import Job
 from fusion_core.ui.results import audiences, heatmap
 from fusion_core.ui.session import TOKEN_KEY
+from fusion_core.workspace.fusion_run import latest_fusion
+from fusion_core.workspace.jobs import Job
 from tests import planted
 from tests.ui.test_pages import fused, said
 

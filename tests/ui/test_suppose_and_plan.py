@@ -6,14 +6,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fusion_core import Belief
-from fusion_core.analysis.planning import Plan, candidate_questionnaires
+from fusion_core.analysis.what_if.planning import Plan, candidate_questionnaires
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui import steps
-from fusion_core.ui.fusion_run import MAIN, start_fusion
 from fusion_core.ui.session import TOKEN_KEY
 from fusion_core.ui.what_if import plan
 from fusion_core.ui.what_if.suppose_form import load
 from fusion_core.ui.what_if.suppose_kept import keep
+from fusion_core.workspace.fusion_run import MAIN, start_fusion
 from tests import planted
 
 BELIEF = Belief({"library": "Yes"}, {"christie": "Read"}, probability=0.6, respondents=500)

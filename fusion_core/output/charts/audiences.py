@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row, rows_of
-from fusion_core.analysis.tables import THIN_BASE
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
 from fusion_core.output.charts.figure import Spec, belief_note, figure
 from fusion_core.output.charts.marks import hovering, upright_line, whiskers

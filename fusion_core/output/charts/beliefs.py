@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import rows_of
-from fusion_core.analysis.sensitivity import Sensitivity
+from fusion_core.analysis.what_if.sensitivity import Sensitivity
 from fusion_core.output.charts.axes import row_axis, titled
 from fusion_core.output.charts.figure import figure
 from fusion_core.output.charts.marks import BOUNDS_BOX, band, level_line, upright_line, whiskers

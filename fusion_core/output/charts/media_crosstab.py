@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from fusion_core.analysis.media_crosstab import crosstab_lines
 from fusion_core.analysis.rows import Row
+from fusion_core.analysis.tables.media_crosstab import crosstab_lines
 from fusion_core.errors import InputError
 from fusion_core.output.charts.audiences import ARROWS, mark
 from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis, titled

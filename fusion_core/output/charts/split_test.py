@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from fusion_core.analysis.checks.scoring import SMALLEST_AUDIENCE
 from fusion_core.analysis.rows import rows_of
-from fusion_core.analysis.scoring import SMALLEST_AUDIENCE
 from fusion_core.output.charts.axes import hover_label, titled
 from fusion_core.output.charts.figure import Panels, Spec, figure
 from fusion_core.output.charts.marks import hovering

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from fusion_core.analysis.checks.trust import FUSED, GLUE_ALONE, MATCHING, NO_GLUE
 from fusion_core.analysis.rows import Row, grouped, rows_of
-from fusion_core.analysis.trust import FUSED, GLUE_ALONE, MATCHING, NO_GLUE
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
 from fusion_core.output.charts.figure import Spec, belief_note, figure
 from fusion_core.output.charts.marks import hovering, level_line, upright_line, whiskers

@@ -9,19 +9,19 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from fusion_core.analysis.convergence import diagnose
-from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, top_findings
-from fusion_core.analysis.holdout import describe_hold_out
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import describe_margins, margins_of
-from fusion_core.fusion import Fit
+from fusion_core.analysis.checks.holdout import describe_hold_out
+from fusion_core.analysis.checks.trust import describe_margins, margins_of
+from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, top_findings
+from fusion_core.cells.marks import with_beliefs
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.methods import diagnose
 from fusion_core.glue.check import check_glue
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.charts.shares import imputed_against_observed
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
 from fusion_core.output.methods_note import methods_note
 from fusion_core.output.pins import Chart, Pin, default_pin, draw_pin
+from fusion_core.study.answers import question_labels
 
 DEFAULT_TITLE = "Survey fusion report"
 _AUDIENCES_COMPARED = 6
@@ -34,10 +34,10 @@ _USES = {
 
 
 def write_report(
-    fit: Fit,
+    fit: Fitted,
     destination: Destination,
     *,
-    without_glue: Fit | None = None,
+    without_glue: Fitted | None = None,
     pins: Sequence[Pin] = (),
     hold_out: pd.DataFrame | None = None,
     title: str | None = None,
@@ -67,7 +67,7 @@ def write_report(
         file.write(page.encode())
 
 
-def _glue_section(fit: Fit) -> dict[str, Any] | None:
+def _glue_section(fit: Fitted) -> dict[str, Any] | None:
     study = fit.study
     if study.glue is None:
         return None
@@ -85,7 +85,7 @@ def _glue_section(fit: Fit) -> dict[str, Any] | None:
 
 
 def _trust_section(
-    fit: Fit, without_glue: Fit | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
+    fit: Fitted, without_glue: Fitted | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
 ) -> list[Chart]:
     shares, opening = margins_of(fit), default_pin(fit)
     caveat = "Matching shares are needed, but cannot show that the links between the surveys are right."

@@ -11,8 +11,8 @@ from fusion_core.surveys.formats.excel import sheet_names
 from fusion_core.surveys.formats.sniff import sniff
 from fusion_core.surveys.survey import Detected
 from fusion_core.surveys.upload import Upload
-from fusion_core.ui.jobs import friendly_error
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.jobs import friendly_error
+from fusion_core.workspace.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from fusion_core.analysis.overview import column_summary, missing_share
 from fusion_core.output.text import as_markdown
 from fusion_core.surveys.survey import Survey
 from fusion_core.ui.data import reading
-from fusion_core.ui.inputs import SLOTS
 from fusion_core.ui.widgets import tabs
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.inputs import SLOTS
+from fusion_core.workspace.workspace import Workspace
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 50

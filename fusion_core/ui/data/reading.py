@@ -12,9 +12,9 @@ from fusion_core.surveys.limits import MOST_ROWS
 from fusion_core.surveys.options import ReadOptions
 from fusion_core.surveys.survey import Detected
 from fusion_core.ui.data import intake
-from fusion_core.ui.inputs import SLOTS
-from fusion_core.ui.jobs import friendly_error
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.inputs import SLOTS
+from fusion_core.workspace.jobs import friendly_error
+from fusion_core.workspace.workspace import Workspace
 
 _FORMATS = {"text": "Text", "excel": "Workbook", "spss": "SPSS", "stata": "Stata", "parquet": "Parquet"}
 _LAYOUTS = {

@@ -8,7 +8,7 @@ from fusion_core.output.text import as_html, as_markdown, counted
 from fusion_core.output.theme import FILE_COLOURS
 from fusion_core.ui.data import intake
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 _CARDS = {
     "d1": ("First survey (D1)", "The shared questions, and its own"),

@@ -8,21 +8,21 @@ from typing import IO
 
 import streamlit as st
 
-from fusion_core.analysis.overview import question_labels
 from fusion_core.output.pins import pin_title
 from fusion_core.output.report.writer import DEFAULT_TITLE
 from fusion_core.output.respondents import EXTENSIONS, file_stem, write_respondents
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.exports import export_report, export_workbook
-from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
-from fusion_core.ui.jobs import Progress
+from fusion_core.study.answers import question_labels
 from fusion_core.ui.page import link_to
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.results.downloads import cautions, most_files
 from fusion_core.ui.steps import RESULTS
 from fusion_core.ui.widgets import bound, choose, choose_many, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.exports import export_report, export_workbook
+from fusion_core.workspace.fusion_run import HOLD_OUT, Fusion
+from fusion_core.workspace.jobs import Progress
+from fusion_core.workspace.workspace import Workspace
 
 _EXPORT = "export"
 _FORMATS = {"csv": "CSV", "parquet": "Parquet", "spss": "SPSS, with labels"}

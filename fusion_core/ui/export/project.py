@@ -4,16 +4,17 @@ import io
 
 import streamlit as st
 
-from fusion_core.output.project.contents import Project
-from fusion_core.output.project.file import open_project, save_project
+from fusion_core.fusion import open_project
 from fusion_core.output.text import as_markdown
+from fusion_core.project.contents import Project
+from fusion_core.project.file import save_project
 from fusion_core.ui.page import guarded
-from fusion_core.ui.registry import KEPT_DAYS
-from fusion_core.ui.saving import restore, to_project
-from fusion_core.ui.scenario_runs import shown_fusion
 from fusion_core.ui.session import current_desk
 from fusion_core.ui.steps import DATA, HOME, RESULTS
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.registry import KEPT_DAYS
+from fusion_core.workspace.saving import restore, to_project
+from fusion_core.workspace.scenario_runs import shown_fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def _as_file(project: Project) -> bytes:

@@ -4,17 +4,18 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core import Study
 from fusion_core.analysis.overview import weighted_files
 from fusion_core.errors import listed
+from fusion_core.fitting.methods import METHODS
 from fusion_core.output.text import as_markdown, counted, duration
-from fusion_core.ui.fusion_run import MAIN, is_fusing, latest_fusion, start_fusion
+from fusion_core.study.study import Study
 from fusion_core.ui.page import link_to
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.roles import weights
 from fusion_core.ui.steps import RESULTS
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import MAIN, is_fusing, latest_fusion, start_fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def fuse_button(workspace: Workspace, label: str, settings: dict[str, Any] | None = None, **style: Any) -> None:
@@ -39,10 +40,10 @@ def _summary(workspace: Workspace, study: Study) -> str:
 
 
 def _method_warning(workspace: Workspace, study: Study) -> None:
-    if workspace.fuse_keywords()["method"] != "paper":
+    method = METHODS[workspace.fuse_keywords()["method"]]
+    if not (message := method.wording.caution):
         return
-    message = "The paper's method gives intervals that are too narrow on real surveys."
-    if weighted := weighted_files(study):
+    if not method.uses_weights and (weighted := weighted_files(study)):
         message += f" It cannot use survey weights, so the estimates will ignore those in {listed(weighted)}."
     st.warning(as_markdown(f"{message} The default method is under Sampler settings."), icon=":material/warning:")
 

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis.tables import THIN_BASE
-from fusion_core.analysis.thin_glue import glue_depth, never_asked, thin_labels
+from fusion_core.analysis.checks.thin_glue import glue_depth, never_asked, thin_labels
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import csv_button, heading
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 
 def show(workspace: Workspace, study: Study, use: str) -> None:

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis.overview import question_labels
 from fusion_core.errors import listed
 from fusion_core.glue.check import GlueCheck
 from fusion_core.output.charts.shares import imputed_against_observed
 from fusion_core.output.text import as_markdown
+from fusion_core.study.answers import question_labels
+from fusion_core.study.study import Study
 from fusion_core.ui.roles.answers import answers_chart
 from fusion_core.ui.widgets import chart, heading
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 
 def both_directions(study: Study, check: GlueCheck) -> None:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from fusion_core import Study
 from fusion_core.glue.check import GlueCheck
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import bound, choose
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 _USES = {
     "append": ("Add it as it is", "Assumes that the glue's respondents are like the surveys'."),

@@ -4,11 +4,11 @@ import streamlit as st
 
 from fusion_core.demos import DEMOS
 from fusion_core.output.text import as_markdown
-from fusion_core.ui.fusion_run import start_fusion
 from fusion_core.ui.page import guarded
 from fusion_core.ui.steps import RESULTS
 from fusion_core.ui.widgets import heading
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import start_fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def _open(workspace: Workspace, key: str) -> None:

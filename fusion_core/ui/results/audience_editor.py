@@ -9,12 +9,12 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core import InputError, Study
-from fusion_core.analysis.audience_rules import RULE_KINDS, Audience, from_rules
-from fusion_core.analysis.tables import answer_labels, opening_answers
-from fusion_core.errors import listed
+from fusion_core.analysis.audiences.rules import RULE_KINDS, Audience, from_rules
+from fusion_core.errors import InputError, listed
+from fusion_core.study.answers import answer_labels, opening_answers
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import choose
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 Kept = dict[str, Any]
 

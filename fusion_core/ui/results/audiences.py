@@ -10,27 +10,27 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fusion_core.analysis.audience_rules import Audience, all_of, describe, none_of, questions_used
-from fusion_core.analysis.audiences import (
+from fusion_core.analysis.audiences.profiles import (
     audience_profile,
     audience_size,
     compare_audiences,
     most_distinctive,
     widest_gap,
 )
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.reach import best_set, ranked, reach_curve
-from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, every_answer, featured_answer
+from fusion_core.analysis.audiences.reach import best_set, ranked, reach_curve
+from fusion_core.analysis.audiences.rules import Audience, all_of, describe, none_of, questions_used
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.audiences import answer_bars, chance_text, comparison_bars, key_to_marks, reach_bars
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import Answer, answer_labels, every_answer, featured_answer, question_labels
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
 from fusion_core.ui.results.controls import choose_population, with_interval
 from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead, tabs
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 T = TypeVar("T")
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from fusion_core import Belief
-from fusion_core.analysis.supposing import belief_sentence, believed_share
+from fusion_core.analysis.what_if.supposing import belief_sentence, believed_share
 from fusion_core.fusion import Fit
 from fusion_core.output.text import as_markdown
+from fusion_core.study.belief import Belief
 
 
 def _line(fit: Fit, belief: Belief) -> str:

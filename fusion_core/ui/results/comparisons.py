@@ -4,11 +4,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import Answer, comparison, extremes, first_fit
+from fusion_core.analysis.tables.grids import comparison, extremes, first_fit
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot
 from fusion_core.output.text import percent
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import Answer, question_labels
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import (
     assumption_headline,
@@ -18,7 +17,8 @@ from fusion_core.ui.results.controls import (
     choose_truth,
 )
 from fusion_core.ui.widgets import chart, choose, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def _headline(table: pd.DataFrame, along: str, among: str = "") -> None:

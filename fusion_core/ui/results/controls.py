@@ -5,22 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis.tables import (
-    Answer,
-    Truth,
-    answer_labels,
-    empty_audiences,
-    every_answer,
-    mean_bound_width,
-    opening_answers,
-)
+from fusion_core.analysis.tables.grids import Truth, empty_audiences, mean_bound_width
 from fusion_core.demos import DEMOS
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown, percent
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import Answer, answer_labels, every_answer, opening_answers
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import bound, choose, choose_many
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 @dataclass(frozen=True)

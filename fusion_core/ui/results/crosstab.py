@@ -5,17 +5,17 @@ from itertools import accumulate
 import pandas as pd
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis.media_crosstab import media_crosstab
-from fusion_core.analysis.overview import question_labels
+from fusion_core.analysis.tables.media_crosstab import media_crosstab
 from fusion_core.output.charts.audiences import key_to_marks
 from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import question_labels
+from fusion_core.study.study import Study
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 _OPENING_ANSWERS = {"rows": 16, "columns": 10}
 

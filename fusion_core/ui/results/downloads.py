@@ -6,9 +6,9 @@ import streamlit as st
 
 from fusion_core.fusion import Fit
 from fusion_core.output.respondents import file_stem, write_respondent_archive
-from fusion_core.ui.fusion_run import Fusion
 from fusion_core.ui.widgets import bound, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_FILES = 50
 
@@ -21,13 +21,13 @@ def _archive(fit: Fit, count: int) -> bytes:
 
 def most_files(fit: Fit) -> int:
     """How many completed files a page offers."""
-    return min(_MOST_FILES, fit.settings.chains * fit.settings.draws)
+    return min(_MOST_FILES, fit.draws)
 
 
 def cautions(fit: Fit) -> None:
     """What anyone who tabulates completed files must know."""
     study = fit.study
-    if not fit.estimates.linked(range(len(study.questions))):
+    if fit.unlinked.any():
         st.warning(
             "Where no glue links two questions, their link in these files rests on an assumption, and the files vary "
             "too little to show it. For those pairs, read the bounds on the heatmap.",

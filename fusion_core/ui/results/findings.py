@@ -5,16 +5,18 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from fusion_core.analysis.findings import FALSE_DISCOVERY_RATE, Scan, scan
 from fusion_core.analysis.rows import Row, rows_of
-from fusion_core.analysis.tables import THIN_BASE, comparison, every_answer
+from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, Scan, scan
+from fusion_core.analysis.tables.grids import comparison
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.output.charts.comparisons import audience_bars
 from fusion_core.output.text import as_html, counted
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import every_answer
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 _SHOWN = 10
 _MOST_PAIRS_AT_ONCE = 50
@@ -51,7 +53,7 @@ def _chart(workspace: Workspace, fusion: Fusion, finding: Row) -> None:
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The strongest credible lifts as sentences."""
     view, study = workspace.choices.view, fusion.fit.study
-    quick = fusion.fit.estimates.glue is None or np.count_nonzero(study.glue_links) <= _MOST_PAIRS_AT_ONCE
+    quick = fusion.fit.glue is None or np.count_nonzero(study.glue_links) <= _MOST_PAIRS_AT_ONCE
     if (found := slow_view(workspace, "Scanning every pair", fusion, partial(scan, fusion.fit), bool(quick))) is None:
         return
     lead(_headline(found))

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.tables import THIN_BASE, clearest_lift, crosstab, with_truth
+from fusion_core.analysis.tables.grids import clearest_lift, crosstab, with_truth
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.output.charts.heatmap import probability_heatmap
 from fusion_core.output.text import as_markdown, percent
-from fusion_core.ui.fusion_run import Fusion
+from fusion_core.study.answers import question_labels
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth, with_interval
 from fusion_core.ui.widgets import bound, chart, choose, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_CELLS_IN_PANELS = 1000  # beyond this the panels lie screens apart, and are easier to compare in one place
 

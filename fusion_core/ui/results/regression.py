@@ -6,20 +6,28 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.regression import compare_regressions, interaction_labels, is_quick, specify, strongest_term
 from fusion_core.analysis.rows import rows_of
-from fusion_core.analysis.tables import THIN_BASE, Answer, answer_labels, first_fit, opening_answers
+from fusion_core.analysis.tables.grids import first_fit
+from fusion_core.analysis.tables.regression import (
+    compare_regressions,
+    interaction_labels,
+    is_quick,
+    specify,
+    strongest_term,
+)
+from fusion_core.cells.marks import THIN_BASE
 from fusion_core.errors import listed
+from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.regression import forest_plot
 from fusion_core.output.text import as_markdown
-from fusion_core.ui.fusion_run import Fusion
-from fusion_core.ui.jobs import Progress
+from fusion_core.study.answers import Answer, answer_labels, opening_answers, question_labels
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import Fusion
+from fusion_core.workspace.jobs import Progress
+from fusion_core.workspace.workspace import Workspace
 
 _OPENING_ANSWERS = 12
 _Choice = tuple[Answer, list[str], list[tuple[str, str]]]
@@ -87,12 +95,9 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
             " **A dotted interval has no glue behind it.** It rests on an assumption that the data cannot test. In the "
             "same tests, such estimates lost most of the true effect, and a strong link can lie outside the interval."
         )
-    if fit.settings.method == "paper":
-        honesty += (
-            " **This fit used the paper's method,** which lost over half of the effect even with glue. With little "
-            "glue or none, its intervals missed the truth more often than they claim."
-        )
-    if own["identified"].all() and fit.settings.method != "paper":
+    if caution := method_of(fit).wording.regression_caution:
+        honesty += f" {caution}"
+    if own["identified"].all() and not caution:
         st.caption(honesty)
     else:
         st.warning(honesty, icon=":material/warning:")

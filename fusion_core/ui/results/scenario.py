@@ -3,11 +3,11 @@
 import streamlit as st
 
 from fusion_core.output.text import as_markdown
-from fusion_core.ui import scenario_runs as runs
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.steps import require_study
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace import scenario_runs as runs
+from fusion_core.workspace.workspace import Workspace
 
 
 def banner(workspace: Workspace, name: str) -> None:

@@ -4,18 +4,19 @@ import streamlit as st
 
 from fusion_core.analysis.overview import weighted_files
 from fusion_core.errors import listed
+from fusion_core.fitting.methods import method_of
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fuse.run import fuse_button
-from fusion_core.ui.fusion_run import MAIN, Fusion, is_fusing
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results import beliefs
 from fusion_core.ui.results.scenario import banner
-from fusion_core.ui.scenario_runs import shown_fusion, shown_result, shown_scenario
 from fusion_core.ui.steps import FUSE, TooEarlyError, require_study
 from fusion_core.ui.what_if.suppose_kept import set_aside
 from fusion_core.ui.widgets import lead, notes
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.fusion_run import MAIN, Fusion, is_fusing
+from fusion_core.workspace.scenario_runs import shown_fusion, shown_result, shown_scenario
+from fusion_core.workspace.workspace import Workspace
 
 
 def show(workspace: Workspace) -> Fusion | None:
@@ -51,6 +52,6 @@ def show(workspace: Workspace) -> Fusion | None:
                 st.page_link(FUSE.script, label="See why", icon=":material/arrow_forward:", icon_position="right")
     set_aside(workspace)
     notes(beliefs.banner(fusion.fit))
-    if (weighted := weighted_files(fusion.fit.study)) and fusion.fit.settings.method != "paper":
+    if (weighted := weighted_files(fusion.fit.study)) and method_of(fusion.fit).uses_weights:
         st.caption(as_markdown(f"Survey weights are applied in {listed(weighted)}. Bases count real respondents."))
     return fusion

@@ -5,19 +5,19 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fusion_core.analysis.holdout import FOLDS, describe_hold_out, hold_out
-from fusion_core.analysis.tables import with_beliefs
-from fusion_core.analysis.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins_of
+from fusion_core.analysis.checks.holdout import FOLDS, describe_hold_out, hold_out
+from fusion_core.analysis.checks.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins_of
+from fusion_core.cells.marks import with_beliefs
 from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
-from fusion_core.ui.cluster import executor
-from fusion_core.ui.fusion_run import HOLD_OUT, Fusion
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results.controls import choose_target_and_audiences
 from fusion_core.ui.steps import SPLIT_TEST
 from fusion_core.ui.widgets import chart, csv_button, heading, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.cluster import executor
+from fusion_core.workspace.fusion_run import HOLD_OUT, Fusion
+from fusion_core.workspace.workspace import Workspace
 
 
 def _margins(table: pd.DataFrame) -> None:

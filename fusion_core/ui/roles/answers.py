@@ -1,12 +1,13 @@
 """One question's answers, compared across the files."""
 
-from fusion_core import Study
-from fusion_core.analysis.overview import answers_across_files, question_labels
+from fusion_core.analysis.overview import answers_across_files
 from fusion_core.output.charts.shares import share_bars
 from fusion_core.output.theme import FILE_COLOURS
-from fusion_core.ui.roles.catalogue import SHORT_NAMES
+from fusion_core.study.answers import question_labels
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import chart, choose
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.catalogue import SHORT_NAMES
+from fusion_core.workspace.workspace import Workspace
 
 
 def answers_chart(workspace: Workspace, study: Study, questions: list[str], name: str) -> None:

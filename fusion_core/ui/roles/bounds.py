@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from fusion_core import Study, bounds
-from fusion_core.analysis.overview import labelled_widths, mean_widths, question_labels
+from fusion_core.analysis.overview import labelled_widths, mean_widths
 from fusion_core.output.charts.heatmap import width_heatmap
+from fusion_core.study.answers import question_labels
+from fusion_core.study.frechet import bounds
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import chart, choose, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 
 def _one_pair(workspace: Workspace, study: Study) -> None:

@@ -5,13 +5,13 @@ from itertools import compress
 import pandas as pd
 import streamlit as st
 
-from fusion_core.lining_up import MOST_QUESTIONS
 from fusion_core.output.text import counted
+from fusion_core.study.lining_up import MOST_QUESTIONS
 from fusion_core.surveys.labels import spelling_key
-from fusion_core.ui.role_choices import UNUSED
-from fusion_core.ui.roles.catalogue import SHORT_NAMES, catalogue, keep_only, role_by_key, search, set_role, use
 from fusion_core.ui.widgets import bound, choose
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.catalogue import SHORT_NAMES, catalogue, keep_only, role_by_key, search, set_role, use
+from fusion_core.workspace.role_choices import UNUSED
+from fusion_core.workspace.workspace import Workspace
 
 _ROLE_NAMES = {"shared": "Shared (A)", "only_d1": "First survey (B)", "only_d2": "Second survey (B′)", UNUSED: "Unused"}
 

@@ -11,11 +11,11 @@ from fusion_core.surveys.recipe import Rename, Step, apply_recipe
 from fusion_core.surveys.recodes import answer_sets, answers_by_file, grid_of, holders, match_columns
 from fusion_core.ui.page import guarded
 from fusion_core.ui.roles import suggested
-from fusion_core.ui.roles.catalogue import catalogue
-from fusion_core.ui.roles.changes import add_changes
 from fusion_core.ui.roles.recode_tools import RENAME, TOOLS, Target
 from fusion_core.ui.widgets import choose, notes, tabs
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.catalogue import catalogue
+from fusion_core.workspace.recipe_changes import add_changes
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_ROWS = 200
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from fusion_core.analysis.comparability import differences, rank_shared, worded_apart
+from fusion_core.analysis.checks.comparability import differences, rank_shared, worded_apart
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_LISTED = 5
 

@@ -3,13 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from fusion_core.lining_up import ASKED_IN
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.study.lining_up import ASKED_IN
 from fusion_core.ui.page import guarded
 from fusion_core.ui.roles import bulk
-from fusion_core.ui.roles.catalogue import catalogue
 from fusion_core.ui.widgets import lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.catalogue import catalogue
+from fusion_core.workspace.workspace import Workspace
 
 # Past this many columns, a table with search is easier than three lists.
 _MOST_IN_LISTS = 60

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.roles.changes import changes, undo_change
 from fusion_core.ui.widgets import notes
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.recipe_changes import changes, undo_change
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_UNFOLDED = 8
 

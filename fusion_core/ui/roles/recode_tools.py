@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from fusion_core import InputError
+from fusion_core.errors import InputError
 from fusion_core.output.text import as_markdown
 from fusion_core.surveys.bands import as_number, bands_from_edges, parse_bands
 from fusion_core.surveys.columns import MAX_ANSWERS

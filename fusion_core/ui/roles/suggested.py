@@ -8,10 +8,10 @@ from fusion_core.output.text import as_markdown, counted
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.recipe import Rename
 from fusion_core.surveys.suggestions import Suggestion, suggest_answers, suggest_matches
-from fusion_core.ui.role_choices import UNUSED
-from fusion_core.ui.roles.catalogue import catalogue
-from fusion_core.ui.roles.changes import add_changes
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.catalogue import catalogue
+from fusion_core.workspace.recipe_changes import add_changes
+from fusion_core.workspace.role_choices import UNUSED
+from fusion_core.workspace.workspace import Workspace
 
 _MOST_UNFOLDED = 6
 _PER_PAGE = 25

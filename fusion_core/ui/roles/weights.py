@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from fusion_core import InputError
 from fusion_core.analysis.overview import weighted_size
+from fusion_core.errors import InputError
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.inputs import SLOTS
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.inputs import SLOTS
+from fusion_core.workspace.workspace import Workspace
 
 
 def pending(workspace: Workspace) -> None:

@@ -5,14 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core.analysis.split import SMALLEST_PART, largest_glue
+from fusion_core.analysis.checks.split import SMALLEST_PART, largest_glue
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.surveys.upload import Upload
 from fusion_core.ui.data.intake import uploader
-from fusion_core.ui.jobs import friendly_error
-from fusion_core.ui.split_test import state
 from fusion_core.ui.widgets import bound, choose, choose_many, notes
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace import split_runs as state
+from fusion_core.workspace.jobs import friendly_error
+from fusion_core.workspace.workspace import Workspace
 
 _ROLES = {"shared": "Shared questions (A)", "only_d1": "First survey only (B)", "only_d2": "Second survey only (B′)"}
 _REFUSAL = "refusal split"

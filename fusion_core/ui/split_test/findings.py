@@ -5,8 +5,8 @@ import math
 import pandas as pd
 import streamlit as st
 
-from fusion_core.analysis.split import SplitTest
-from fusion_core.analysis.trust import FUSED, MATCHING, NO_GLUE
+from fusion_core.analysis.checks.split import SplitTest
+from fusion_core.analysis.checks.trust import FUSED, MATCHING, NO_GLUE
 from fusion_core.errors import listed
 from fusion_core.output.charts.split_test import lift_plot
 from fusion_core.output.text import as_markdown

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from fusion_core.ui.progress import job_panel
-from fusion_core.ui.split_test import design, findings, state
+from fusion_core.ui.split_test import design, findings
 from fusion_core.ui.widgets import heading, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace import split_runs as state
+from fusion_core.workspace.workspace import Workspace
 
 
 def show(workspace: Workspace) -> None:

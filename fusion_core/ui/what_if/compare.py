@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fusion_core.analysis.differences import (
+from fusion_core.analysis.what_if.differences import (
     CELL,
     changed_findings,
     compare,
@@ -15,12 +15,12 @@ from fusion_core.analysis.differences import (
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.scenarios import difference_heatmap, scenario_intervals
 from fusion_core.output.text import as_markdown, counted, percent
-from fusion_core.ui import scenario_runs as runs
 from fusion_core.ui.page import guarded
 from fusion_core.ui.results.controls import choose_direction
 from fusion_core.ui.what_if import compare_scenarios
 from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, heading, lead, notes
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace import scenario_runs as runs
+from fusion_core.workspace.workspace import Workspace
 
 _OPENING_CELLS = 3
 _MOST_CELLS = 9

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis import scenarios as library
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.scenarios import METHOD_NAMES, USE_NAMES, Scenario
+from fusion_core.analysis.what_if import scenarios as library
+from fusion_core.analysis.what_if.scenarios import METHOD_NAMES, USE_NAMES, Scenario
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui import scenario_runs as runs
-from fusion_core.ui.fusion_run import MAIN, is_fusing, start_fusion
+from fusion_core.study.answers import question_labels
+from fusion_core.study.study import Study
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_progress
 from fusion_core.ui.widgets import heading
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace import scenario_runs as runs
+from fusion_core.workspace.fusion_run import MAIN, is_fusing, start_fusion
+from fusion_core.workspace.workspace import Workspace
 
 _UNCHANGED = {"": "As in the original run"}
 

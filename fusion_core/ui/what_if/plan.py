@@ -7,9 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from fusion_core import Study
-from fusion_core.analysis.overview import question_labels
-from fusion_core.analysis.planning import (
+from fusion_core.analysis.what_if.planning import (
     Plan,
     Table,
     best_for_budget,
@@ -17,15 +15,17 @@ from fusion_core.analysis.planning import (
     plan_glue,
     smallest_for_width,
 )
-from fusion_core.analysis.variants import with_glue
 from fusion_core.output.charts.planning import cost_plot
 from fusion_core.output.text import as_markdown, counted
-from fusion_core.ui.cluster import executor
-from fusion_core.ui.jobs import Progress
+from fusion_core.study.answers import question_labels
+from fusion_core.study.study import Study
+from fusion_core.study.variants import with_glue
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.steps import require_study
 from fusion_core.ui.widgets import bound, chart, choose, choose_many, csv_button, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.cluster import executor
+from fusion_core.workspace.jobs import Progress
+from fusion_core.workspace.workspace import Workspace
 
 PLAN = "plan"
 

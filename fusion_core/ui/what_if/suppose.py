@@ -3,25 +3,25 @@
 import pandas as pd
 import streamlit as st
 
-from fusion_core import Belief, Study
-from fusion_core.analysis.sensitivity import PREVIEW_NOTE, preview
-from fusion_core.analysis.supposing import belief_effect
-from fusion_core.belief import other_beliefs
-from fusion_core.fusion import Fit
+from fusion_core.analysis.what_if.sensitivity import PREVIEW_NOTE
+from fusion_core.analysis.what_if.supposing import belief_effect
+from fusion_core.fitting.methods import choose_settings
+from fusion_core.fusion import Fit, preview
 from fusion_core.model.running import part_of
 from fusion_core.output.charts.beliefs import effect_plot
 from fusion_core.output.text import as_markdown
-from fusion_core.settings import choose_settings
-from fusion_core.ui.cluster import executor
+from fusion_core.study.belief import Belief, other_beliefs
+from fusion_core.study.study import Study
 from fusion_core.ui.fuse.run import fuse_button
-from fusion_core.ui.fusion_run import MAIN, latest_fusion
-from fusion_core.ui.jobs import Job, Progress
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.progress import job_panel, job_progress
 from fusion_core.ui.steps import RESULTS, require_study
 from fusion_core.ui.what_if import suppose_form, suppose_kept, suppose_sweep
 from fusion_core.ui.widgets import chart, heading, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.cluster import executor
+from fusion_core.workspace.fusion_run import MAIN, latest_fusion
+from fusion_core.workspace.jobs import Job, Progress
+from fusion_core.workspace.workspace import Workspace
 
 PREVIEW = "belief preview"
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core import Belief, Study
-from fusion_core.analysis.tables import Answer, answer_labels, opening_answers
-from fusion_core.belief import MOST_RESPONDENTS
+from fusion_core.study.answers import Answer, answer_labels, opening_answers
+from fusion_core.study.belief import MOST_RESPONDENTS, Belief
+from fusion_core.study.study import Study
 from fusion_core.ui.widgets import bound, choose
 
 NOBODY: Answer = ("", "")

@@ -5,12 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from fusion_core import Belief, InputError, Study
-from fusion_core.analysis.supposing import belief_sentence
-from fusion_core.belief import other_beliefs
+from fusion_core.analysis.what_if.supposing import belief_sentence
+from fusion_core.errors import InputError
 from fusion_core.output.text import as_markdown
+from fusion_core.study.belief import Belief, other_beliefs
+from fusion_core.study.study import Study
 from fusion_core.ui.what_if import suppose_form
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.workspace import Workspace
 
 
 def keep(workspace: Workspace, belief: Belief) -> None:

@@ -6,19 +6,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fusion_core import Belief, Study
-from fusion_core.analysis.sensitivity import Conclusion, sensitivity
-from fusion_core.analysis.supposing import answers_label, tipping_sentence
-from fusion_core.analysis.tables import opening_answers
-from fusion_core.belief import other_beliefs
+from fusion_core.analysis.what_if.sensitivity import Conclusion, sensitivity
+from fusion_core.analysis.what_if.supposing import answers_label, tipping_sentence
+from fusion_core.fitting.methods import choose_settings
 from fusion_core.output.charts.beliefs import sensitivity_plot
-from fusion_core.settings import choose_settings
-from fusion_core.ui.cluster import executor
-from fusion_core.ui.jobs import Progress
+from fusion_core.study.answers import opening_answers
+from fusion_core.study.belief import Belief, other_beliefs
+from fusion_core.study.study import Study
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.what_if.suppose_form import NOBODY, answer_options, as_mapping
 from fusion_core.ui.widgets import chart, choose, csv_button, heading, lead
-from fusion_core.ui.workspace import Workspace
+from fusion_core.workspace.cluster import executor
+from fusion_core.workspace.jobs import Progress
+from fusion_core.workspace.workspace import Workspace
 
 SWEEP = "sensitivity"
 

@@ -1,0 +1,1 @@
+"""Audiences: their rules, profiles and reach."""

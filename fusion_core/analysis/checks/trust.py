@@ -1,0 +1,148 @@
+"""A fit beside what the files say on their own, and beside other ways to fuse them."""
+
+from collections.abc import Sequence
+from itertools import accumulate, starmap
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.analysis.checks.matching import conditional, matching_of
+from fusion_core.cells.cells import Cells
+from fusion_core.cells.marks import with_beliefs
+from fusion_core.errors import InputError
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.study.answers import Answer, label_of
+from fusion_core.study.bases import counted_answers, head_count
+from fusion_core.study.caching import once_each
+from fusion_core.study.coded import Pick, Rows
+from fusion_core.study.conditions import every_cell, picked
+from fusion_core.study.study import Study
+
+FUSED, GLUE_ALONE, NO_GLUE, MATCHING = "With glue", "Glue alone", "Without glue", "Exact matching"
+_NEGLIGIBLE_GAP = 0.01
+_NO_FIGURES: dict[str, Any] = dict.fromkeys(("estimate", "lower", "upper"), np.nan)
+
+
+class _Line(NamedTuple):
+    estimate: float
+    lower: float
+    upper: float
+    range: str
+    base: int
+
+
+def margins(fit: Fitted) -> pd.DataFrame:
+    """Each answer's fused share beside its weighted share in each survey that asked it.
+
+    Columns: ``question``, ``answer``, ``label``, ``slot`` ("d1" or "d2"), ``survey``, ``base``, ``observed``,
+    ``estimate``, ``lower``, ``upper``, ``gap`` (fused minus observed) and ``agrees``. A gap agrees if it is under
+    a point, or within the survey's sampling noise at 95% for the whole table at once.
+    """
+    study, lines = fit.study, []
+    everything = [cell for q in range(len(study.questions)) for cell in every_cell(study.coded.levels, [q])]
+    fused, starts = Cells(fit, everything), [0, *accumulate(study.coded.levels)]
+    for position, question in enumerate(study.questions):
+        labels = label_of(study, ((position, code) for code in range(len(question.levels))))
+        for slot, sample in (("d1", study.d1), ("d2", study.d2)):
+            if base := int(sample.answered(position).sum()):
+                size, observed = sample.size(position), study.shares(question.name, sample)
+                lines += [
+                    (question.name, level, labels[code], slot, sample.name, base, observed[code], place, size)
+                    for code, (place, level) in enumerate(enumerate(question.levels, starts[position]))
+                ]
+    *columns, places, sizes = zip(*lines, strict=True)
+    table = dict(zip(("question", "answer", "label", "slot", "survey", "base", "observed"), columns, strict=True))
+    figures = dict(zip(_NO_FIGURES, np.array([fused.estimate, *fused.range])[:, 0, places], strict=True))
+    gap, variance = figures["estimate"] - table["observed"], figures["estimate"] * (1 - figures["estimate"]) / sizes
+    noise = NormalDist().inv_cdf(1 - 0.025 / len(lines)) * np.sqrt(variance.clip(min=0))
+    return pd.DataFrame(table | figures | {"gap": gap, "agrees": np.abs(gap) <= np.maximum(noise, _NEGLIGIBLE_GAP)})
+
+
+@once_each
+def margins_of(fit: Fitted) -> pd.DataFrame:
+    """`margins` with the fit's beliefs named. The page and the report share the table, so leave it as it is."""
+    return with_beliefs(margins(fit), fit)
+
+
+def widest_gap(table: pd.DataFrame) -> pd.Series:
+    """The row of `margins` with the widest gap, among those that disagree if any does."""
+    return table.iloc[np.lexsort((-np.abs(table["gap"].to_numpy()), table["agrees"].to_numpy()))[0]]
+
+
+def alternatives(
+    fit: Fitted, target: Answer, audiences: Sequence[Answer], without_glue: Fitted | None = None
+) -> pd.DataFrame:
+    """P(target | audience) by each method that applies: the fit, the glue alone, no glue and exact matching.
+
+    The target is a question of one survey's own, and the audiences are of the other's. Columns: ``method``,
+    ``target_label``, ``audience_label``, ``estimate``, ``lower``, ``upper`` and ``base``. The glue alone is its
+    weighted crosstab, with a Wilson interval. Where nobody saw both questions, the model's interval would be falsely
+    narrow, so ``lower`` and ``upper`` are the Fréchet bounds and ``range`` says "bounds". Matching has no interval.
+    """
+    if not audiences:
+        raise InputError("There is no audience to compare. Choose at least one answer.")
+    study = fit.study
+    wanted, among = study.pick(*target), list(dict.fromkeys(starmap(study.pick, audiences)))
+    methods = {NO_GLUE if fit.glue is None else FUSED: _modelled(fit, wanted, among)}
+    if study.glue is not None:
+        methods[GLUE_ALONE] = _glue_alone(study.glue, wanted, among)
+    if without_glue is not None:
+        methods[NO_GLUE] = _modelled(without_glue, wanted, among)
+    methods[MATCHING] = _matched(study, wanted, among)
+    target_label, *labels = label_of(study, [wanted, *among])
+    lines = [
+        (method, target_label, label, *(line if line.base else line._replace(**_NO_FIGURES)))
+        for method, own in methods.items()
+        for label, line in zip(labels, own, strict=True)
+    ]
+    return pd.DataFrame(lines, columns=["method", "target_label", "audience_label", *_Line._fields])
+
+
+def _modelled(fit: Fitted, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    cells = Cells(fit, [picked(target)], map(picked, audiences))
+    ranges = np.where(cells.identified[:, 0], "interval", "bounds").tolist()
+    return list(map(_Line, cells.estimate[:, 0], *cells.range[..., 0], ranges, cells.base[:, 0]))
+
+
+def _glue_alone(glue: Rows, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    (question, answer), (others, members) = target, np.transpose(audiences)
+    answers, weights = counted_answers(glue), glue.weights[glue.weights > 0]
+    inside = (answers[others] == members[:, np.newaxis]) & (answers[question] >= 0)
+    tallied = [weights, weights * (answers[question] == answer), weights**2, np.ones(len(weights))]
+    total, hits, squares, people = np.vecdot(inside, np.array(tallied)[:, np.newaxis])
+    total[people == 0] = np.nan
+    share, pull = hits / total, 1.96**2 * squares / total**2
+    middle, half = (share + pull / 2) / (1 + pull), np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    ranges = np.where(people > 0, "interval", "none").tolist()
+    return list(map(_Line, share, (middle - half).clip(0, 1), (middle + half).clip(0, 1), ranges, people.astype(int)))
+
+
+def _matched(study: Study, target: Pick, audiences: list[Pick]) -> list[_Line]:
+    coded, (question, answer) = study.coded, target
+    shares = {other: conditional(matching_of(coded).joint([other, question])) for other in dict(audiences)}
+    bases = sum(head_count(rows, list(map(picked, audiences)), [()]) for rows in (study.d1, study.d2))
+    estimates = [shares[q][member, answer] for q, member in audiences]
+    return [
+        _Line(estimate, np.nan, np.nan, "none", base) for estimate, base in zip(estimates, np.ravel(bases), strict=True)
+    ]
+
+
+def distances(table: pd.DataFrame) -> dict[str, float]:
+    """How far each other method of `alternatives` lies from the first, on average over the audiences, in points."""
+    methods = list(dict.fromkeys(table["method"].tolist()))
+    first, *others = table["estimate"].to_numpy().reshape(len(methods), -1)
+    gaps = {method: np.abs(estimates - first) for method, estimates in zip(methods[1:], others, strict=True)}
+    return {method: 100 * float(np.nanmean(gap)) for method, gap in gaps.items() if not np.isnan(gap).all()}
+
+
+def describe_margins(table: pd.DataFrame) -> str:
+    """A table of `margins` in one sentence."""
+    row = widest_gap(table)
+    if row["agrees"]:
+        return f"The fused shares match each survey's own: the widest gap is {100 * abs(row['gap']):.1f} points."
+    return (
+        f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
+        f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
+    )

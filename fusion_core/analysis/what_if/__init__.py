@@ -1,0 +1,1 @@
+"""Scenarios, beliefs and plans."""

@@ -1,0 +1,112 @@
+"""Quick previews of beliefs, and the point at which a belief turns a conclusion round."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.cells.cells import Cells, interval_of
+from fusion_core.errors import InputError, whole_number
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.methods import DEFAULT_METHOD, DEFAULTS
+from fusion_core.fitting.run import fuse
+from fusion_core.fitting.settings import Settings
+from fusion_core.model.running import Progress, part_of
+from fusion_core.study.belief import Belief, other_beliefs
+from fusion_core.study.conditions import picked
+from fusion_core.study.study import Study
+
+PREVIEW_NOTE = "This is a quick preview from a short run. Its numbers may move by a point or two in a full fit."
+# About a ninth of the default's sweeps.
+_PREVIEW_RUN: dict[str, Any] = {"method": DEFAULT_METHOD, "chains": 8, "burn_in": 80, "draws": 10, "thin": 4}
+_EDGE = 0.02  # of the range: its very ends empty a cell, which no population does
+
+
+def preview(
+    study: Study,
+    settings: Settings = DEFAULTS[DEFAULT_METHOD],
+    *,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Fitted:
+    """A rough, quick fit that says so in its notes. Pass a fit's settings, and the glue is not checked again."""
+    fit = fuse(study, **asdict(settings) | _PREVIEW_RUN, progress=progress, executor=executor)
+    return replace(fit, notes=[PREVIEW_NOTE, *fit.notes])
+
+
+def share_of(fit: Fitted, target: Mapping[str, str], given: Mapping[str, str]) -> Cells:
+    """The one cell P(target | given), each a mapping from question to answer."""
+    wanted, among = fit.study.picks(target), fit.study.picks(given)
+    if wanted.keys() & among.keys():
+        raise InputError("A share's audience cannot be defined by its own question. Choose another audience.")
+    return Cells(fit, [picked(*wanted.items())], [picked(*among.items())])
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """More of this `audience` have the answer `first` than the answer `second`. Each maps questions to answers."""
+
+    first: Mapping[str, str]
+    second: Mapping[str, str]
+    audience: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """`curve` has a row per believed `probability`.
+
+    Its other columns are the `fitted` value of the believed share, the shares `first` and `second`, their difference
+    as `estimate`, `lower` and `upper`, and the `chance` that the conclusion holds. `tipping_points` are the believed
+    shares at which the difference changes sign.
+    """
+
+    curve: pd.DataFrame
+    tipping_points: list[float]
+
+
+def sensitivity(
+    study: Study,
+    belief: Belief,
+    conclusion: Conclusion,
+    settings: Settings = DEFAULTS[DEFAULT_METHOD],
+    *,
+    points: int = 7,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Sensitivity:
+    """Preview the belief at each of several shares across the range that the surveys allow. Other beliefs stay."""
+    whole_number("points", points, 2)
+    low, high = study.belief_range(belief.target, belief.given)
+    others = other_beliefs(study.beliefs, belief)
+    rows = []
+    for step, share in enumerate(low + (high - low) * np.linspace(_EDGE, 1 - _EDGE, points)):
+        supposed = study.supposing([*others, replace(belief, probability=share)])
+        fit = preview(
+            supposed, settings, progress=part_of(progress, step / points, (step + 1) / points), executor=executor
+        )
+        settings = fit.settings
+        first, second = (share_of(fit, side, conclusion.audience) for side in (conclusion.first, conclusion.second))
+        lower, upper = interval_of(first.draws - second.draws).ravel()
+        rows.append(
+            {
+                "probability": share,
+                "fitted": share_of(fit, belief.target, belief.given).estimate.item(),
+                "first": first.estimate.item(),
+                "second": second.estimate.item(),
+                "estimate": (first.estimate - second.estimate).item(),
+                "lower": lower,
+                "upper": upper,
+                "chance": (first.draws > second.draws).mean(),
+            }
+        )
+    curve = pd.DataFrame(rows)
+    return Sensitivity(curve, _crossings(curve["probability"].tolist(), curve["estimate"].tolist()))
+
+
+def _crossings(x: Sequence[float], y: Sequence[float]) -> list[float]:
+    return [
+        x[i] + (x[i + 1] - x[i]) * y[i] / (y[i] - y[i + 1]) for i in range(len(x) - 1) if (y[i] > 0) != (y[i + 1] > 0)
+    ]

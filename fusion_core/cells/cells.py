@@ -1,0 +1,210 @@
+"""P(target | audience), and everything that is said about it. Every table, chart and sentence asks here."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from fusion_core.cells.bounds import OuterBounds, stratified_bounds
+from fusion_core.cells.marks import BOUNDS, INTERVAL, OUTER_BOUNDS, is_thin
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.method import Joint
+from fusion_core.fitting.methods import joint_of, method_of
+from fusion_core.model.summaries import summarise
+from fusion_core.study.bases import head_count
+from fusion_core.study.caching import once_each
+from fusion_core.study.conditions import EVERYONE, Condition, by_questions
+
+ROUNDING = 1e-6  # draws are float32
+RANGES = [INTERVAL, BOUNDS, OUTER_BOUNDS]
+_NUMBERS_AT_ONCE = 10_000_000
+_LIKE_TARGETS = 32  # what an audience's own working memory comes to
+
+
+class Cells:
+    """Some targets among some audiences. A segment is a part of its audience: see `conditions.all_of`.
+
+    Each figure is an array of [audiences, targets], worked out when it is first read. A range has its lower and
+    upper ends on an axis before those.
+    """
+
+    def __init__(self, fit: Fitted, targets: Iterable[Condition], audiences: Iterable[Condition] = (EVERYONE,)) -> None:
+        self.fit, self.targets, self.audiences = fit, list(targets), list(audiences)
+        self.shape = len(self.audiences), len(self.targets)
+
+    @cached_property
+    def overall(self) -> "Cells":
+        """The targets among everyone."""
+        return Cells(self.fit, self.targets)
+
+    @cached_property
+    def sizes(self) -> "Cells":
+        """The audiences as shares of everyone."""
+        return Cells(self.fit, self.audiences)
+
+    @cached_property
+    def draws(self) -> np.ndarray:
+        """[draws, audiences, targets]. Draws of any cells of one fit go together, so they can be compared."""
+        return joint_of(self.fit).draws(self.targets, self.audiences)
+
+    @cached_property
+    def estimate(self) -> np.ndarray:
+        return self._in_parts(lambda draws, *_: draws.mean(axis=0, dtype=float))
+
+    def estimate_times(self, factors: "Cells") -> np.ndarray:
+        """The estimate of each share times a share for its audience. `factors` has a target for each audience."""
+        return self._in_parts(
+            lambda draws, rows, _: (draws * factors.draws[:, 0, rows, np.newaxis]).mean(axis=0, dtype=float)
+        )
+
+    @cached_property
+    def interval(self) -> np.ndarray:
+        """The model's own 95% interval, which is falsely narrow where a cell is not `identified`."""
+        return self._in_parts(lambda draws, *_: interval_of(draws))
+
+    @cached_property
+    def identified(self) -> np.ndarray:
+        """Whether some file asked each pair of a cell's questions together."""
+        return ~self._holding(self.fit.unlinked)
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """What the data allow. NaN where a cell is `identified`."""
+        bounds = self._stratified.copy()
+        for row, column in np.argwhere(self.range_kind == RANGES.index(OUTER_BOUNDS)).tolist():
+            outer = OuterBounds(self.fit, self.audiences[row], _shares_of_everyone(self.fit))
+            bounds[:, row, column] = outer.of(self.targets[column])
+        return bounds
+
+    @cached_property
+    def range(self) -> np.ndarray:
+        """What to show beside the estimate: its interval, or else its bounds."""
+        return np.where(self.identified, self.interval if self.identified.any() else np.nan, self.bounds)
+
+    @cached_property
+    def range_kind(self) -> np.ndarray:
+        """Which of `RANGES` that is."""
+        return np.where(self.identified, 0, 1 + np.isnan(self._stratified[0]))
+
+    @cached_property
+    def stretched(self) -> np.ndarray:
+        """The `interval`, which some methods widen to the `bounds` where neither glue nor a belief links a pair."""
+        pairs = self.fit.unlinked & method_of(self.fit).stretches
+        for belief in self.fit.study.coded.beliefs:
+            pairs[np.ix_(belief.questions, belief.questions)] = False
+        widest = [np.fmin(self.interval[0], self.bounds[0]), np.fmax(self.interval[1], self.bounds[1])]
+        return np.where(self._holding(pairs), widest, self.interval)
+
+    @property
+    def base(self) -> np.ndarray:
+        """The audience's real respondents, in all the files used."""
+        return np.broadcast_to(self._heads[..., :1].sum(axis=0), self.shape)
+
+    @cached_property
+    def answered_base(self) -> np.ndarray:
+        """Those of them who answered the target's questions. Across the two surveys, only the glue's can have."""
+        return self._heads[..., 1:].sum(axis=0)
+
+    @property
+    def glue_base(self) -> np.ndarray:
+        """The glue's part of `answered_base`."""
+        return self._heads[2:, :, 1:].sum(axis=0)
+
+    @property
+    def thin(self) -> np.ndarray:
+        return is_thin(self.answered_base)
+
+    @cached_property
+    def defining(self) -> np.ndarray:
+        """Whether the target uses one of its audience's own questions, and so differs by definition."""
+        (among, rows), (wanted, columns) = self._questions
+        return (among @ wanted.T > 0)[np.ix_(rows, columns)]
+
+    @cached_property
+    def differs(self) -> np.ndarray:
+        """+1 or -1 where the 95% interval of the difference from everyone is above or below 0, cell by cell."""
+        testable = self.identified & ~self.defining & (self.answered_base > 0)
+        if not testable.any():
+            return np.zeros(self.shape, int)
+        lower, upper = self._in_parts(lambda draws, _, columns: interval_of(draws - self.overall.draws[..., columns]))
+        return ((lower > ROUNDING).astype(int) - (upper < -ROUNDING)) * testable
+
+    @cached_property
+    def index(self) -> np.ndarray:
+        """The estimate against everyone's 100."""
+        return _index(self.estimate, self.overall.estimate)
+
+    @cached_property
+    def index_range(self) -> np.ndarray:
+        overall = self.overall
+        interval = self._in_parts(lambda draws, _, columns: interval_of(_index(draws, overall.draws[..., columns])))
+        furthest = np.where(overall.identified, overall.estimate, overall.bounds[::-1])
+        return np.where(self.identified, interval, _index(self.bounds, furthest))
+
+    @cached_property
+    def _stratified(self) -> np.ndarray:
+        if self.identified.all():
+            return np.full((2, *self.shape), np.nan)
+        return stratified_bounds(self.fit.study.coded, self.targets, self.audiences, ~self.identified)
+
+    @cached_property
+    def _heads(self) -> np.ndarray:
+        """[files, audiences, 1 + targets]: an audience's respondents, then those of them who answered each target."""
+        sets, places = by_questions([EVERYONE, *self.targets])
+        return np.array([head_count(file, self.audiences, sets) for file in self.fit.samples])[..., places]
+
+    @cached_property
+    def _questions(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """`by_questions` of the audiences and of the targets, with the sets as 0 or 1 in [sets, questions]."""
+        found = []
+        for sets, places in map(by_questions, (self.audiences, self.targets)):
+            used = np.zeros((len(sets), len(self.fit.unlinked)), np.float32)
+            used[[row for row, own in enumerate(sets) for _ in own], [q for own in sets for q in own]] = 1
+            found.append((used, places))
+        return found
+
+    def _holding(self, pairs: np.ndarray) -> np.ndarray:
+        """Which cells have one of these pairs [questions, questions] among their questions."""
+        if not pairs.any():
+            return np.zeros(self.shape, bool)
+        (among, rows), (wanted, columns) = self._questions
+        held = (
+            np.vecdot(among @ pairs, among)[:, np.newaxis]
+            + among @ pairs @ wanted.T
+            + np.vecdot(wanted @ pairs, wanted)
+        )
+        return (held > 0)[np.ix_(rows, columns)]
+
+    def _in_parts(self, figure: Callable[[np.ndarray, slice, slice], np.ndarray]) -> np.ndarray:
+        """A figure of the draws of some rows and columns, for only as many at a time as memory should hold."""
+        most = max(1, _NUMBERS_AT_ONCE // self.fit.draws)
+        across = min(len(self.targets), max(1, most // _LIKE_TARGETS))
+        down = max(1, most // (across + _LIKE_TARGETS))
+        if down >= self.shape[0] and across == self.shape[1]:
+            return figure(self.draws, slice(None), slice(None))
+        rows, columns = (
+            [slice(at, at + n) for at in range(0, end, n)] for n, end in zip((down, across), self.shape, strict=True)
+        )
+        draws = joint_of(self.fit).draws
+        return np.block([[figure(draws(self.targets[c], self.audiences[r]), r, c) for c in columns] for r in rows])
+
+
+def interval_of(draws: np.ndarray) -> np.ndarray:
+    """The 95% interval of anything that is worked out draw by draw, with its ends in place of the first axis."""
+    summary = summarise(draws)
+    return np.reshape([summary["lower"], summary["upper"]], (2, *draws.shape[1:]))
+
+
+def _index(share: np.ndarray, overall: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 100 * share / overall
+
+
+@once_each
+def _shares_of_everyone(fit: Fitted) -> Callable[[Condition], float]:
+    """Every audience's outer bounds ask for the shares of the same few conditions."""
+    return lru_cache(1024)(partial(_share_of_everyone, joint_of(fit)))
+
+
+def _share_of_everyone(joint: Joint, condition: Condition) -> float:
+    return float(joint.draws([condition], [EVERYONE]).mean(dtype=float))

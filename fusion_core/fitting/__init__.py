@@ -1,0 +1,1 @@
+"""From a study to a fitted model. `methods.METHODS` has a row for each method's module."""

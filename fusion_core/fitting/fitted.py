@@ -1,0 +1,48 @@
+"""A fit as plain data. `fusion.Fit` adds the methods that a notebook calls."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fusion_core.fitting.settings import Settings
+from fusion_core.model.posterior import Posterior
+from fusion_core.study.study import Sample, Study
+from fusion_core.version import __version__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted:
+    study: Study
+    settings: Settings
+    posterior: Posterior
+    notes: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+    version: str = __version__
+    origin: object = None  # the project that it was loaded from, which saving keeps
+
+    def __repr__(self) -> str:
+        return f"<Fit by method={self.settings.method!r}, glue={self.settings.glue!r} of {self.study!r}>"
+
+    @property
+    def draws(self) -> int:
+        """How many draws it has. They come chain by chain."""
+        return self.posterior.occupied.size
+
+    @property
+    def glue(self) -> Sample | None:
+        """The glue, unless it was ignored."""
+        return None if self.settings.glue == "ignore" else self.study.glue
+
+    @property
+    def samples(self) -> list[Sample]:
+        """The files that it used."""
+        return self.study.samples[: 2 if self.glue is None else 3]
+
+    @cached_property
+    def unlinked(self) -> np.ndarray:
+        """The pairs of questions that none of those files asked together, as [questions, questions]."""
+        coded = self.study.coded
+        pairs = np.zeros((len(coded.levels),) * 2, bool)
+        pairs[np.ix_(coded.only_d1, coded.only_d2)] = self.glue is None or self.study.glue_links == 0
+        return pairs | pairs.T

@@ -1,0 +1,59 @@
+"""What a method has to supply."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fusion_core.fitting.convergence import Judge
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.settings import Settings
+from fusion_core.model.posterior import Posterior
+from fusion_core.model.running import Progress
+from fusion_core.study.coded import Coded
+from fusion_core.study.conditions import Condition
+
+ChainTask = Callable[[Progress], Posterior]
+
+
+class Joint(Protocol):
+    """All that a fit knows about how answers go together. It must not refer to the fit, which keeps it alive."""
+
+    def draws(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray:
+        """P(target | audience) as float32 [draws, audiences, targets]. NaN where nobody could be in the audience."""
+
+    def complete(self, draw: int) -> np.ndarray:
+        """D1's answer codes and then D2's, with every gap filled."""
+
+    def predict(self, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
+        """The chance of each of some people's `hidden` answers given their `known` ones, all [people, questions]."""
+
+    def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
+        """The answer codes of new people, from one draw."""
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How pages and exports speak of a method."""
+
+    name: str  # of its scenario
+    label: str  # in the menu of methods
+    summary: str  # under that menu
+    account: str  # in the methods note
+    traces: str
+    diagnostics: str
+    caution: str = ""  # wherever it is chosen
+    regression_caution: str = ""
+
+
+@dataclass(frozen=True)
+class Method:
+    defaults: Settings
+    wording: Wording
+    uses_weights: bool
+    resamples: bool  # its chains see different data, and so are not meant to agree
+    stretches: bool  # `Fit.probability` widens its interval to the bounds where nothing links a pair
+    chains: Callable[[Coded, Settings, Progress], list[ChainTask]]  # each must pickle
+    joint: Callable[[Fitted], Joint]
+    judge: Judge

@@ -1,0 +1,75 @@
+"""How many real respondents stand behind a figure. Weights play no part, except that a weight of 0 leaves one out."""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache, partial, reduce
+from operator import and_
+
+import numpy as np
+
+from fusion_core.study.caching import once_each
+from fusion_core.study.coded import Rows
+from fusion_core.study.conditions import Among, Condition, Not, holds
+
+_ANSWERS_KEPT = 256
+
+
+@once_each
+def counted_answers(file: Rows) -> np.ndarray:
+    """The answers of a file's respondents, as [questions, respondents] so that a question is quick to read."""
+    return np.ascontiguousarray(file.answers[file.weights > 0].T)
+
+
+def cells_of(answers: np.ndarray, levels: Sequence[int], questions: Sequence[int]) -> np.ndarray:
+    """Each respondent's cell of some questions in `counted_answers`, or -1 if they skipped one."""
+    if len(questions) == 1:
+        return answers[questions[0]]
+    cell = np.zeros(answers.shape[1], np.int64)
+    for question in questions:
+        cell = cell * levels[question] + answers[question]
+    return np.where((answers[list(questions)] >= 0).all(axis=0), cell, -1)
+
+
+def head_count(file: Rows, audiences: Sequence[Condition], answered: Sequence[Collection[int]]) -> np.ndarray:
+    """The respondents in each audience who also answered each set of questions, as [audiences, sets].
+
+    Whoever skipped one of an audience's own questions is not in it.
+    """
+    people, counts = _people(file), np.zeros((len(audiences), len(answered)), np.int64)
+    if asked := [place for place, questions in enumerate(answered) if people.asked.issuperset(questions)]:
+        needed = np.array([people.answering(answered[place]) for place in asked])
+        for row, audience in zip(counts, audiences, strict=True):
+            if audience.questions <= people.asked:
+                row[asked] = np.bitwise_count(needed & people.inside(audience)).sum(axis=1)
+    return counts
+
+
+class _People:
+    """Sets of one file's respondents, at a bit each."""
+
+    def __init__(self, file: Rows) -> None:
+        answers = counted_answers(file)
+        self._everyone = _bits(np.ones(answers.shape[1], bool))
+        self._answered = [_bits(column >= 0) for column in answers]
+        self._among = lru_cache(_ANSWERS_KEPT)(partial(_giving, answers))
+        self.asked = frozenset(question for question, bits in enumerate(self._answered) if bits.any())
+
+    def answering(self, questions: Iterable[int]) -> np.ndarray:
+        return reduce(and_, (self._answered[question] for question in questions), self._everyone)
+
+    def inside(self, condition: Condition) -> np.ndarray:
+        if isinstance(condition, Among):
+            return self._among(condition)
+        if isinstance(condition, Not):
+            return self.answering(condition.questions) & ~self.inside(condition.part)
+        return reduce(and_, map(self.inside, condition.parts), self._everyone)
+
+
+_people = once_each(_People)
+
+
+def _giving(answers: np.ndarray, condition: Among) -> np.ndarray:
+    return _bits(holds(condition, answers.T))
+
+
+def _bits(people: np.ndarray) -> np.ndarray:
+    return np.packbits(np.append(people, np.zeros(-len(people) % 64, bool))).view(np.uint64)

@@ -1,0 +1,68 @@
+"""Survey weights, from a column of a file to checked numbers."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fusion_core.errors import InputError, listed
+from fusion_core.study.coded import effective_size
+from fusion_core.study.roles import Columns
+from fusion_core.surveys.survey import FILE_NAMES, Survey
+
+WeightChoice = str | Sequence[str | None] | Mapping[str, str | None] | None
+
+
+def weight_columns(surveys: Mapping[str, Survey], weight: WeightChoice) -> dict[str, str]:
+    """Find the weight column of each file that has one. A single name applies to the files that have it."""
+    if weight is None:
+        return {}
+    if isinstance(weight, str):
+        found = {slot: column for slot, survey in surveys.items() if (column := Columns(survey).find(weight))}
+        if not found:
+            raise InputError(f"No file has the weight column '{weight}'. Check its name, or leave the weight out.")
+        return found
+    named, columns = _by_slot(weight), {}
+    for slot, survey in surveys.items():
+        if (name := named.get(slot)) is not None:
+            if (column := Columns(survey).find(name)) is None:
+                raise InputError(f"{survey.name} has no weight column '{name}'. Choose one of its columns, or none.")
+            columns[slot] = column
+    return columns
+
+
+def _by_slot(weight: Sequence[str | None] | Mapping[str, str | None]) -> Mapping[str, str | None]:
+    if isinstance(weight, Mapping) and weight.keys() <= FILE_NAMES.keys():
+        return weight
+    if isinstance(weight, Collection) and not isinstance(weight, Mapping) and len(weight) <= len(FILE_NAMES):
+        return dict(zip(FILE_NAMES, weight, strict=False))
+    raise InputError("Give the weight as one column name, or as one name each for d1, d2 and glue.")
+
+
+def read_weights(survey: Survey, column: str) -> np.ndarray:
+    """A file's weights as written, on their own scale."""
+    values = survey.data[column]
+    if not pd.api.types.is_numeric_dtype(values):
+        text = values.astype("str").str.strip()
+        if not text.str.contains(".", regex=False).any():  # otherwise a comma is no decimal mark
+            text = text.str.replace(",", ".")
+        else:
+            text = text.str.replace(r"(?<=\d),(?=\d{3}(?:,\d{3})*\.)", "", regex=True)
+        values = pd.to_numeric(text, errors="coerce")
+    weights = values.to_numpy(dtype=float, na_value=np.nan)
+    bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
+    if len(bad):
+        raise InputError(
+            f"The weight '{column}' in {survey.name} is blank, negative or not a number in "
+            f"{'row' if len(bad) == 1 else 'rows'} {listed((bad + 1).tolist())} (the first respondent is row 1). "
+            "Correct it, or set it to 0 to leave a respondent out."
+        )
+    if not weights.any():
+        raise InputError(f"Every weight in '{column}' of {survey.name} is 0. Choose another column, or none.")
+    return weights
+
+
+def to_effective_size(weights: np.ndarray) -> np.ndarray:
+    """Scale weights to sum to their effective size, so that files on any scale pool by their information."""
+    relative = weights / weights.max()
+    return relative * (effective_size(relative) / relative.sum())

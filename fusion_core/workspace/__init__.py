@@ -1,0 +1,1 @@
+"""One visitor's inputs, jobs and saving, and `gluefuse run`."""

@@ -1,0 +1,111 @@
+"""`gluefuse run`: repeat a saved analysis without the dashboard."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from tqdm import tqdm
+
+from fusion_core.errors import InputError, listed
+from fusion_core.fusion import open_project
+from fusion_core.output.atomic import make_folder
+from fusion_core.output.respondents import write_respondents
+from fusion_core.project.file import save_project
+from fusion_core.study.belief import Belief
+from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.limits import check_bytes
+from fusion_core.surveys.upload import Upload
+from fusion_core.workspace.exports import export_report, export_workbook
+from fusion_core.workspace.fusion_run import Fusion, start_fusion
+from fusion_core.workspace.jobs import Job
+from fusion_core.workspace.saving import AS_IT_STANDS, restore, to_project
+from fusion_core.workspace.scenario_runs import scenarios, shown_fusion, start_scenario
+from fusion_core.workspace.workspace import Workspace
+
+_FORMAT_OPTIONS = ("sheet", "header_row", "encoding", "separator", "layout")
+
+
+def run_project(project: Path, out: Path, new_files: Mapping[str, Path], imputations: int = 1) -> list[Path]:
+    """Fuse a project again, with any new files in place of its own, and return the exports that were written."""
+    workspace = Workspace()
+    restore(workspace, open_project(project))
+    if new_files:
+        _next_wave(workspace, new_files)
+    if not workspace.has_surveys:
+        raise InputError(f"'{project.name}' does not hold both surveys. Give them with --d1 and --d2.")
+    workspace.study()  # refuses files that do not line up, before the folder is made
+    make_folder(out)
+    _wait(start_fusion(workspace))
+    for scenario in scenarios(workspace).values():
+        _wait(start_scenario(workspace, scenario))
+    fusion = shown_fusion(workspace)
+    assert fusion is not None
+    for note in _notes(workspace, fusion):
+        print(note, file=sys.stderr)
+
+    paths = [out / name for name in ("report.html", "tables.xlsx", "respondents.csv", "project.gluefuse")]
+    # First, so that too many imputations are refused before any earlier export is replaced.
+    write_respondents(fusion.fit, paths[2], kind="csv", imputations=imputations)
+    export_report(workspace, fusion, paths[0])
+    export_workbook(workspace, fusion, paths[1])
+    save_project(to_project(workspace), paths[3])
+    return paths
+
+
+def _notes(workspace: Workspace, fusion: Fusion) -> list[str]:
+    """What the dashboard's pages would have pointed out."""
+    recodes = [note for remarks in workspace.recipe_notes().values() for note in remarks]
+    set_aside = [
+        f"This belief is set aside: {Belief(**workspace.choices.beliefs[place]).describe()}. {reason}"
+        for place, reason in workspace.refused_beliefs().items()
+    ]
+    notes = [*recodes, *set_aside, *workspace.study().notes, *fusion.fit.notes, fusion.diagnosis.verdict]
+    return list(dict.fromkeys(notes))
+
+
+def _next_wave(workspace: Workspace, new_files: Mapping[str, Path]) -> None:
+    """Swap the files, and refuse if the analysis would then quietly be a different one."""
+    before = workspace.roles() if workspace.has_surveys else None
+    already_set_aside = workspace.refused_beliefs()
+    for slot in new_files:
+        old, reading = workspace.uploads.get(slot), workspace.choices.reading.get(slot, {})
+        workspace.remove_upload(slot)
+        upload = _read(new_files[slot])
+        if reading == AS_IT_STANDS:  # these suit the copy that `Fit.save` kept, which had been read already
+            reading = {}
+        elif old is None or Path(old.name).suffix.lower() != new_files[slot].suffix.lower():
+            reading = {name: value for name, value in reading.items() if name not in _FORMAT_OPTIONS}
+        workspace.add_upload(slot, upload, reading)
+    if before is not None:
+        for role, names in before.items():
+            workspace.assign(role, names)
+        after = {spelling_key(name) for names in workspace.roles().values() for name in names}
+        lost = [name for names in before.values() for name in names if spelling_key(name) not in after]
+        if lost := [*lost, *workspace.lost_weights().values()]:
+            raise InputError(
+                f"The new files lack {listed(lost)}, which the project uses. "
+                "Give them the same column names, or open the project in the dashboard and change its roles."
+            )
+    for place, reason in workspace.refused_beliefs().items():
+        if place not in already_set_aside:
+            raise InputError(reason)
+
+
+def _read(path: Path) -> Upload:
+    try:
+        check_bytes(path.stat().st_size, path.name)
+        return Upload(path.name, path.read_bytes())
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from error
+
+
+def _wait(job: Job) -> None:
+    with tqdm(total=100, desc=job.label, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
+        try:
+            while not job.wait(0.1):
+                bar.update(int(100 * job.fraction) - bar.n)
+        finally:  # on Ctrl-C, or the chains would run on
+            job.cancel()
+        if job.error:
+            raise InputError(f"{job.label}: {job.error}")
+        bar.update(100 - bar.n)

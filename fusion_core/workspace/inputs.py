@@ -1,0 +1,242 @@
+"""A visitor's files and choices, and the study that follows from them."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+from fusion_core.errors import InputError
+from fusion_core.fitting.methods import DEFAULT_METHOD
+from fusion_core.glue.check import GlueCheck, check_glue
+from fusion_core.study.belief import Belief
+from fusion_core.study.lining_up import ASKED_IN
+from fusion_core.study.roles import Roles, looks_like_weight, propose_roles
+from fusion_core.study.study import Study
+from fusion_core.surveys.labels import spelling_key
+from fusion_core.surveys.reading import read_survey
+from fusion_core.surveys.recipe import Step, run_recipe, step_from_json
+from fusion_core.surveys.survey import Survey
+from fusion_core.surveys.upload import Upload
+from fusion_core.workspace.choices import Choices
+from fusion_core.workspace.role_choices import UNUSED, RoleChoices
+
+T = TypeVar("T")
+
+SLOTS = {"d1": "first survey (D1)", "d2": "second survey (D2)", "glue": "glue"}
+
+
+def _fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+class Inputs:
+    """What follows from the uploads and choices is worked out on demand, and kept until they change."""
+
+    def __init__(self) -> None:
+        self.uploads: dict[str, Upload] = {}
+        self.choices = Choices()
+        self.demo: str | None = None
+        self._derived: dict[str, tuple[Hashable, object]] = {}
+
+    def derive(self, name: str, inputs: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a value once for as long as ``inputs`` stay the same. One value is kept under each name."""
+        kept = self._derived.get(name)
+        if kept is None or kept[0] != inputs:
+            kept = self._derived[name] = (inputs, compute())
+        return cast(T, kept[1])
+
+    def add_upload(self, slot: str, upload: Upload, reading: dict[str, Any] | None = None) -> None:
+        """Put a file in a slot. A file that cannot be used raises `InputError` and changes nothing.
+
+        Without ``reading``, the same file keeps its reading choices, and a different file starts with none.
+        """
+        if reading is None:
+            same_file = slot in self.uploads and self.uploads[slot].digest == upload.digest
+            reading = self.choices.reading.get(slot, {}) if same_file else {}
+        sheet = self._read(slot, upload, reading).detected.sheet
+        for other, existing in self.uploads.items():
+            if other != slot and existing.digest == upload.digest and self.raw_survey(other).detected.sheet == sheet:
+                raise InputError(
+                    f"'{upload.name}' is the same file as the {SLOTS[other]}, '{existing.name}'. "
+                    f"Each file must hold different people: upload another file as the {SLOTS[slot]}."
+                )
+        self.uploads[slot] = upload
+        self.choices.reading[slot] = reading
+        self.demo = None
+
+    def remove_upload(self, slot: str) -> None:
+        """Empty a slot."""
+        self.uploads.pop(slot, None)
+        self.choices.reading.pop(slot, None)
+        self._derived.pop(f"survey {slot}", None)
+        self._derived.pop("recoded", None)
+        self.demo = None
+
+    @property
+    def has_surveys(self) -> bool:
+        """Whether both surveys are there. The glue is optional."""
+        return "d1" in self.uploads and "d2" in self.uploads
+
+    def raw_survey(self, slot: str) -> Survey:
+        """The file in a slot, as read."""
+        return self._read(slot, self.uploads[slot], self.choices.reading.get(slot, {}))
+
+    def _read(self, slot: str, upload: Upload, reading: dict[str, Any]) -> Survey:
+        return self.derive(
+            f"survey {slot}",
+            _fingerprint(upload.name, upload.digest, reading),
+            lambda: read_survey(io.BytesIO(upload.content), name=upload.name, **reading),
+        )
+
+    def recipe(self) -> list[Step]:
+        """The recodes, in the order that they are applied."""
+        return [step_from_json(stored) for stored in self.choices.recipe]
+
+    def _recoded(self) -> tuple[dict[str, Survey], dict[int, list[str]]]:
+        def recode() -> tuple[dict[str, Survey], dict[int, list[str]]]:
+            return run_recipe({slot: self.raw_survey(slot) for slot in SLOTS if slot in self.uploads}, self.recipe())
+
+        return self.derive("recoded", self.files_fingerprint(), recode)
+
+    def surveys(self) -> dict[str, Survey]:
+        """Slot -> its file, after the recipe."""
+        return self._recoded()[0]
+
+    def survey(self, slot: str) -> Survey:
+        """The file in a slot, after the recipe."""
+        return self.surveys()[slot]
+
+    def recipe_notes(self) -> dict[int, list[str]]:
+        """A step's place in the recipe -> what it skipped or lost on the present files."""
+        return self._recoded()[1]
+
+    def _surveys(self) -> tuple[Survey, Survey, Survey | None]:
+        return self.survey("d1"), self.survey("d2"), self.surveys().get("glue")
+
+    def files_fingerprint(self) -> str:
+        """Changes whenever `surveys` would."""
+        files = {slot: (u.name, u.digest, self.choices.reading.get(slot, {})) for slot, u in self.uploads.items()}
+        return _fingerprint(files, self.choices.recipe)
+
+    def proposal(self) -> Roles:
+        """The roles that the files suggest."""
+        return self.derive("proposal", self.files_fingerprint(), lambda: propose_roles(*self._surveys(), judged=True))
+
+    def weights(self) -> dict[str, str]:
+        """Slot -> weight column: those of the user's choices that the present files have."""
+        chosen = {slot: name for slot, name in self.choices.weights.items() if name and slot in self.uploads}
+        found = {slot: self.columns(slot).get(spelling_key(name)) for slot, name in chosen.items()}
+        return {slot: column for slot, column in found.items() if column is not None}
+
+    def columns(self, slot: str) -> dict[str, str]:
+        """A file's column names, by their `spelling_key`."""
+        names = self.survey(slot).data.columns
+        return self.derive(f"columns {slot}", self.files_fingerprint(), lambda: {spelling_key(n): n for n in names})
+
+    def lost_weights(self) -> dict[str, str]:
+        """Slot -> a chosen weight column that the file now in that slot lacks."""
+        lacking = self.uploads.keys() - self.weights().keys()
+        return {slot: name for slot, name in self.choices.weights.items() if name and slot in lacking}
+
+    def proposed_weights(self) -> dict[str, str]:
+        """Slot -> a column that looks like a weight, for unweighted files whose user has not declined one."""
+
+        def look() -> dict[str, list[str]]:
+            columns = {slot: self.survey(slot).data.items() for slot in SLOTS if slot in self.uploads}
+            return {slot: [c.name for _, c in items if looks_like_weight(c)] for slot, items in columns.items()}
+
+        found = self.derive("likely weights", self.files_fingerprint(), look)
+        settled = self.weights().keys() | {slot for slot, name in self.choices.weights.items() if not name}
+        return {slot: names[0] for slot, names in found.items() if names and slot not in settled}
+
+    def _role_choices(self) -> RoleChoices:
+        columns = {slot: self.columns(slot) for slot in self.uploads}
+        return RoleChoices(columns, set(map(spelling_key, self.weights().values())), self.choices.roles)
+
+    def candidates(self, role: str) -> list[str]:
+        """The columns that could take a role."""
+        return list(self._role_choices().candidates(role).values())
+
+    def roles(self) -> dict[str, list[str]]:
+        """Role -> columns: the proposal, with those of the user's changes that the present files allow."""
+        inputs = _fingerprint(self.files_fingerprint(), self.choices.roles, self.weights())
+        return self.derive("roles", inputs, lambda: self._role_choices().settle(self.proposal()))
+
+    def assign(self, role: str, columns: list[str]) -> None:
+        """Give a role to exactly these columns. Those that lose it become unused."""
+        before, kept = set(self.roles()[role]), set(columns)
+        self.choices.roles |= {spelling_key(name): UNUSED for name in before - kept}
+        self.choices.roles |= {spelling_key(name): role for name in columns if name not in before}
+
+    def unused(self) -> dict[str, str]:
+        """Each column of any file that is neither a question nor a weight, and why."""
+        return self._role_choices().unused(self.proposal())
+
+    def plain_fingerprint(self) -> str:
+        """Changes whenever `plain_study` would."""
+        return _fingerprint(self.files_fingerprint(), self.roles() if self.has_surveys else None, self.weights())
+
+    def plain_study(self) -> Study:
+        """The files, lined up by their roles, with no beliefs. Raises `InputError` if they cannot be."""
+
+        def line_up() -> Study:
+            roles = self.roles()
+            shared, only_d1, only_d2 = (roles[role] for role in ASKED_IN)
+            return Study(*self._surveys(), shared=shared, only_d1=only_d1, only_d2=only_d2, weight=self.weights())
+
+        return self.derive("plain study", self.plain_fingerprint(), line_up)
+
+    def refused_beliefs(self) -> dict[int, str]:
+        """A saved belief's place in the list -> why the present study does not allow it."""
+
+        def refusals() -> dict[int, str]:
+            reasons = {}
+            for place, keywords in enumerate(self.choices.beliefs):
+                try:
+                    self.plain_study().supposing([Belief(**keywords)])
+                except InputError as error:
+                    reasons[place] = str(error)
+            return reasons
+
+        if not self.has_surveys or not self.choices.beliefs:
+            return {}
+        return self.derive("refused beliefs", _fingerprint(self.plain_fingerprint(), self.choices.beliefs), refusals)
+
+    def _applied_beliefs(self) -> list[dict[str, Any]]:
+        refused = self.refused_beliefs()
+        return [keywords for place, keywords in enumerate(self.choices.beliefs) if place not in refused]
+
+    def study_fingerprint(self) -> str:
+        """Changes whenever `study` would."""
+        return _fingerprint(self.plain_fingerprint(), self._applied_beliefs())
+
+    def study(self) -> Study:
+        """The study that fits use: `plain_study` with the saved beliefs that it allows."""
+        plain, beliefs = self.plain_study(), self._applied_beliefs()
+        if not beliefs:
+            return plain
+        return self.derive("study", self.study_fingerprint(), lambda: plain.supposing(Belief(**b) for b in beliefs))
+
+    def glue_check(self) -> GlueCheck:
+        """The check that a run with the present seed would follow."""
+        seed = self.fuse_keywords()["seed"]
+        inputs = self.plain_fingerprint(), seed
+        return self.derive("check", inputs, lambda: check_glue(self.plain_study(), seed=seed))
+
+    def glue_checked(self) -> bool:
+        """Whether the glue check has been made for the present study."""
+        inputs, _ = self._derived.get("check", (None, None))
+        return inputs == (self.plain_fingerprint(), self.fuse_keywords()["seed"])
+
+    def fuse_keywords(self) -> dict[str, Any]:
+        """The keywords for `fuse`, leaving out choices that have no effect."""
+        glue = self.choices.glue if "glue" in self.uploads else {}
+        if glue.get("glue") != "construct":
+            glue = {"glue": glue.get("glue")}
+        chosen = {name: value for name, value in (self.choices.settings | glue).items() if value is not None}
+        return {"method": DEFAULT_METHOD, "seed": 0, "glue": "auto"} | chosen
+
+    def fingerprint(self) -> str:
+        """Changes whenever a fit would."""
+        return _fingerprint(self.study_fingerprint(), self.fuse_keywords())
