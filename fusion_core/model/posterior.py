@@ -62,14 +62,6 @@ class Posterior:
         """The posterior mean of P(cell), as [cells]."""
         return np.einsum("dck,dk->c", self.likelihood(questions, cells), self.class_shares) / len(self.class_shares)
 
-    def membership(self, questions: Sequence[int], cells: np.ndarray) -> np.ndarray:
-        """P(class | cell) as [draws, cells, classes]."""
-        odds = np.repeat(self.class_shares[:, np.newaxis].astype(float), len(cells), axis=1)
-        for question, answers in zip(questions, cells.T, strict=True):
-            odds *= self.chances(question)[:, answers]
-            odds /= odds.sum(axis=2, keepdims=True)  # at every step, or hundreds of questions would underflow
-        return odds
-
     def row_membership(self, draw: int, answers: np.ndarray) -> np.ndarray:
         """P(class | a row's observed answers) under one draw, as [rows, classes]."""
         odds = self._class_odds(draw, answers)[:, : self.pi.shape[-1]]
