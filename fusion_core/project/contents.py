@@ -2,16 +2,18 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from fusion_core.errors import InputError
 from fusion_core.fitting.fitted import Fitted
+from fusion_core.project import schema
 from fusion_core.project.fits import fit_record, read_fit
+from fusion_core.project.migrations import migrated
 from fusion_core.project.parts import PartReader, PartWriter
 from fusion_core.surveys.upload import Upload
 from fusion_core.version import __version__
 
-FORMAT, FORMAT_VERSION = "gluefuse project", 1
 MANIFEST = "project.json"
 
 
@@ -37,15 +39,15 @@ def write_manifest(project: Project, parts: PartWriter) -> bytes:
         return parts.once(upload, lambda: {"name": upload.name, "part": parts.content(upload.content)})
 
     manifest = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": schema.FORMAT,
+        "format_version": schema.FORMAT_VERSION,
         "written_by": __version__,
         "uploads": {slot: stored(upload) for slot, upload in project.uploads.items()},
         "choices": project.choices,
-        "fits": {name: fit_record(fit, parts) for name, fit in project.fits.items()},
+        "fits": {name: parts.once(fit, partial(fit_record, fit, parts)) for name, fit in project.fits.items()},
         "dashboard": project.dashboard,
     }
-    return json.dumps(manifest).encode()
+    return json.dumps(schema.PROJECT.write(manifest)).encode()
 
 
 class NewerFormatError(InputError):
@@ -54,16 +56,17 @@ class NewerFormatError(InputError):
 
 def read_manifest(content: bytes, parts: PartReader, name: str) -> Project:
     manifest = json.loads(content)
-    if manifest["format"] != FORMAT or manifest["format_version"] < 1:
+    if manifest["format"] != schema.FORMAT or manifest["format_version"] < 1:
         raise ValueError("it is not a project")
-    if manifest["format_version"] > FORMAT_VERSION:
+    if manifest["format_version"] > schema.FORMAT_VERSION:
         raise NewerFormatError(
             f"'{name}' was saved by a newer gluefuse, in format {manifest['format_version']}; this one reads up to "
-            f"format {FORMAT_VERSION}. Upgrade gluefuse to open it."
+            f"format {schema.FORMAT_VERSION}. Upgrade gluefuse to open it."
         )
+    manifest = schema.PROJECT.read(migrated(manifest))
     return Project(
-        {slot: Upload(str(file["name"]), parts.content(file["part"])) for slot, file in manifest["uploads"].items()},
-        dict(manifest["choices"]),
+        {slot: Upload(file["name"], parts.content(file["part"])) for slot, file in manifest["uploads"].items()},
+        manifest["choices"],
         {fit: read_fit(record, parts) for fit, record in manifest["fits"].items()},
-        dict(manifest["dashboard"]),
+        manifest["dashboard"],
     )

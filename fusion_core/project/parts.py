@@ -3,7 +3,7 @@
 import hashlib
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -40,7 +40,11 @@ class PartWriter:
         self._store(name, content)
         return name
 
-    def array(self, values: np.ndarray) -> str:
+    def arrays(self, owner: object, names: Iterable[str]) -> dict[str, str]:
+        """The part for each of these attributes."""
+        return self.once(owner, lambda: {name: self._array(getattr(owner, name)) for name in names})
+
+    def _array(self, values: np.ndarray) -> str:
         file = io.BytesIO()
         np.save(file, values, allow_pickle=False)
         return self.content(file.getvalue())
@@ -78,7 +82,11 @@ class PartReader:
             raise ValueError("a part does not match its checksum")
         return content
 
-    def array(self, name: str, dtype: type, dimensions: int) -> np.ndarray:
+    def arrays(self, record: Mapping[str, str], kinds: Mapping[str, tuple[type, int]]) -> dict[str, np.ndarray]:
+        """The arrays that a record names, each of the type and dimensions given for its key."""
+        return {key: self._array(record[key], *kind) for key, kind in kinds.items()}
+
+    def _array(self, name: str, dtype: type, dimensions: int) -> np.ndarray:
         values = self.once(name, lambda: np.lib.format.read_array(io.BytesIO(self.content(name)), allow_pickle=False))
         if values.dtype != dtype or values.ndim != dimensions or not np.isfinite(values).all():
             raise ValueError("an array is not of the kind expected")

@@ -1,4 +1,4 @@
-"""What a user has decided. Project files store it as it stands, so a field never changes its meaning."""
+"""What a user has decided. `project/schema.py` says how it is stored."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -10,8 +10,9 @@ import pandas as pd
 from fusion_core.demos import DEMOS
 from fusion_core.errors import InputError
 from fusion_core.fitting.methods import diagnose
-from fusion_core.fusion import Fit, as_fit
+from fusion_core.fusion import as_fit
 from fusion_core.project.contents import Project
+from fusion_core.project.records import keywords_of
 from fusion_core.study.lining_up import ASKED_IN
 from fusion_core.study.study import Sample
 from fusion_core.surveys.labels import encode, natural_order, spelling_key
@@ -43,7 +44,12 @@ def to_project(workspace: Workspace) -> Project:
         "demo": workspace.demo,
         "demo_of_fit": fusion and fusion.demo,
     }
-    return Project(dict(workspace.uploads), json.loads(json.dumps(vars(workspace.choices))), fits, dashboard)
+    return Project(dict(workspace.uploads), _keywords(workspace.choices), fits, dashboard)
+
+
+def _keywords(choices: Choices) -> dict[str, Any]:
+    """A copy that later clicks cannot change, with lists for tuples as a file would give them back."""
+    return json.loads(json.dumps(keywords_of(choices)))
 
 
 def is_saved_whole(workspace: Workspace) -> bool:
@@ -71,16 +77,11 @@ def _opened(project: Project) -> Workspace:
     workspace, saved = Workspace(), project.dashboard
     workspace.uploads = {slot: project.uploads[slot] for slot in SLOTS if slot in project.uploads}
     workspace.choices, workspace.demo = Choices(**project.choices), _known_demo(saved.get("demo"))
-    if any(type(value) is not type(getattr(Choices(), name)) for name, value in project.choices.items()):
-        raise TypeError("a choice is not of its kind")
     present = _fingerprint(workspace) if saved.get("current") else None
+    fits, demo = {name: as_fit(fit) for name, fit in project.fits.items()}, _known_demo(saved.get("demo_of_fit"))
     for name, fingerprint in saved.get("fingerprints", {}).items():
-        value: Fit | Fusion = as_fit(project.fits[name])
-        if name == MAIN:
-            fit, demo = as_fit(project.fits[MAIN]), _known_demo(saved.get("demo_of_fit"))
-            value = Fusion(
-                fit, diagnose(fit), as_fit(project.fits[WITHOUT_GLUE]) if WITHOUT_GLUE in project.fits else None, demo
-            )
+        fit = fits[name]
+        value = Fusion(fit, diagnose(fit), fits.get(WITHOUT_GLUE), demo) if name == MAIN else fit
         workspace.results[name] = Result(value, present if present and name in saved["current"] else fingerprint)
     return workspace
 
@@ -105,7 +106,7 @@ def _from_notebook(project: Project) -> Project:
     )
     uploads = {slot: _as_upload(sample) for slot, sample in samples.items()}
     saved: dict[str, Any] = {"current": [MAIN], "fingerprints": {MAIN: ""}}
-    return replace(project, uploads=uploads, choices=json.loads(json.dumps(vars(choices))), dashboard=saved)
+    return replace(project, uploads=uploads, choices=_keywords(choices), dashboard=saved)
 
 
 def _as_upload(sample: Sample) -> Upload:

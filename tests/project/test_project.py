@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import fusion_core as fc
 from fusion_core.fusion import as_fit, open_project
 from fusion_core.project import file as project_file
+from fusion_core.project import migrations, schema
 from fusion_core.project.contents import Project
 from fusion_core.project.file import save_project
 from fusion_core.project.folder import ProjectFolder
@@ -61,10 +62,11 @@ def test_a_fit_reopens_whole_with_identical_numbers(fit, tmp_path):
 
 def test_saving_a_loaded_fit_keeps_the_rest_of_its_project(fit, tmp_path):
     path, uploads = tmp_path / "p.gluefuse", {"d1": Upload("a.csv", b"x,y")}
-    save_project(Project(uploads, {"pins": [1]}, {"main": fit, "other": fit}), path)
+    choices = {"roles": {"x": "shared"}}
+    save_project(Project(uploads, choices, {"main": fit, "other": fit}), path)
     fc.load(path).save(path)
     project = open_project(path)
-    assert (project.uploads, project.choices, list(project.fits)) == (uploads, {"pins": [1]}, ["main", "other"])
+    assert (project.uploads, project.choices, list(project.fits)) == (uploads, choices, ["main", "other"])
 
 
 def test_a_failed_save_leaves_the_old_file_and_no_litter(fit, saved, tmp_path, monkeypatch):
@@ -83,16 +85,38 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(fit, saved, tmp_path, m
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m: m.update(format_version=2), "newer gluefuse"),
+        (lambda m: m.update(format_version=schema.FORMAT_VERSION + 1), "newer gluefuse"),
         (lambda m: m.update(fits={}), "before any fit"),
         (lambda m: m["fits"]["main"]["questions"][0]["levels"].pop(), "damaged"),
         (lambda m: m["fits"]["main"]["settings"].update(classes=5), "damaged"),
         (lambda m: m["fits"]["main"]["draws"].update(pi="../project.json"), "damaged"),
+        (lambda m: m["fits"]["main"]["settings"].pop("seed"), "damaged"),
+        (lambda m: m["fits"]["main"].update(notes="one note"), "damaged"),
+        (lambda m: m["fits"]["main"]["samples"][0]["survey"]["detected"].update(header_row=True), "damaged"),
+        (lambda m: m["choices"].update(roles=7), "damaged"),
+        (lambda m: m["choices"].update(settings={"chains": "2"}), "damaged"),
+        (lambda m: m["choices"].update(scenarios=[{"name": "Small", "size": 9}]), "damaged"),
+        (lambda m: m["choices"].update(beliefs=[[]]), "damaged"),
     ],
 )
 def test_a_file_that_cannot_be_opened_says_why(saved, change, message):
     with pytest.raises(fc.InputError, match=message):
         fc.load(rewritten(saved, change))
+
+
+def test_an_earlier_format_passes_through_each_later_migration_in_turn(saved, monkeypatch):
+    def adding(note):
+        def migrate(manifest):
+            manifest["fits"]["main"]["notes"].append(note)
+            return manifest
+
+        return migrate
+
+    monkeypatch.setattr(schema, "FORMAT_VERSION", 3)
+    monkeypatch.setattr(migrations, "MIGRATIONS", {1: adding("from 1"), 2: adding("from 2")})
+    notes = {n: fc.load(rewritten(saved, lambda m, n=n: m.update(format_version=n))).notes for n in (1, 2, 3)}
+    assert notes[1] == [*notes[3], "from 1", "from 2"]
+    assert notes[2] == [*notes[3], "from 2"]
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)

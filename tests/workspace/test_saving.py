@@ -97,10 +97,10 @@ def test_a_notebooks_fit_opens_in_the_dashboard_and_refits_to_the_same_numbers()
     pd.testing.assert_frame_equal(*tables)
 
 
-def test_damaged_choices_change_nothing(workspace):
+def test_a_project_that_lacks_a_fit_that_it_lists_changes_nothing(workspace):
     before = dict(workspace.uploads)
     with pytest.raises(fc.InputError, match="damaged"):
-        restore(workspace, replace(to_project(workspace), uploads={}, choices={"roles": 7}))
+        restore(workspace, replace(to_project(workspace), uploads={}, dashboard={"fingerprints": {MAIN: ""}}))
     assert workspace.uploads == before
 
 
