@@ -1,6 +1,7 @@
 """The wheel, built as a release would be and served from outside the checkout."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -34,6 +35,14 @@ def test_the_wheel_holds_the_app_pages_theme_and_demo_data(unpacked):
     assert (unpacked / "fusion_core/demos/meps_1996.csv").is_file()
     assert "gluefuse = fusion_core.cli:main" in next(unpacked.glob("*.dist-info/entry_points.txt")).read_text()
     assert [path.name for path in unpacked.iterdir() if path.suffix != ".dist-info"] == ["fusion_core"]
+
+
+def test_a_program_written_for_the_first_release_runs_on_the_wheel(unpacked, tmp_path):
+    program = shutil.copy(ROOT / "tests/released_program.py", tmp_path)
+    environment = os.environ | {"PYTHONPATH": str(unpacked)}
+    run = subprocess.run([sys.executable, program], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert f"Ran on {unpacked / 'fusion_core'}" in run.stdout
 
 
 def test_the_wheel_serves_from_another_folder(unpacked, tmp_path):
