@@ -1,4 +1,4 @@
-"""What is said about a cell beside its number."""
+"""Which marks a cell carries beside its number. `wording` has the sentences that explain them."""
 
 from typing import Any
 
@@ -10,14 +10,30 @@ from fusion_core.fitting.fitted import Fitted
 THIN_BASE = 30
 """A figure is thin when fewer real respondents than this are in its audience and answered its question."""
 
+ARROWS = {1: "▲", -1: "▼", 0: ""}
+"""The mark for each value of `Cells.differs`."""
+THIN_MARK, UNLINKED_MARK = "*", "†"
+
+ASSUMED = "rests on an assumption"
 INTERVAL = "95% interval"
-BOUNDS = "Fréchet bounds: the estimate rests on an assumption"
-OUTER_BOUNDS = "Outer bounds: the estimate rests on an assumption"
+BOUNDS = f"Fréchet bounds: the estimate {ASSUMED}"
+OUTER_BOUNDS = f"Outer bounds: the estimate {ASSUMED}"
 
 
 def is_thin(answered_base: Any) -> Any:
     """Whether a count of respondents, or each of many, is thin."""
     return answered_base < THIN_BASE
+
+
+def mark(identified: bool, thin: bool = False) -> str:
+    """A figure's footnote mark. Unlinked outranks thin: nobody answered both questions of an unlinked cell."""
+    return UNLINKED_MARK if not identified else THIN_MARK if thin else ""
+
+
+def marks_of(table: pd.DataFrame) -> np.ndarray:
+    """The `mark` of each row, for a heatmap's thousands at once."""
+    choices = np.array([[mark(identified, thin) for thin in (False, True)] for identified in (False, True)], object)
+    return choices[table["identified"].to_numpy(int), table["thin"].to_numpy(int) if "thin" in table else 0]
 
 
 def named_beliefs(fit: Fitted) -> dict[str, Any]:

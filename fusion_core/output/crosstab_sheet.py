@@ -9,7 +9,8 @@ import pandas as pd
 
 from fusion_core.analysis.rows import Row
 from fusion_core.analysis.tables.media_crosstab import crosstab_lines
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells import wording
+from fusion_core.cells.marks import ARROWS, INTERVAL, UNLINKED_MARK, mark
 from fusion_core.errors import InputError
 from fusion_core.output.sheets import CAUTION, HEADING, QUIET, WRAPPED, Book, Sheet, Style
 from fusion_core.output.theme import RULE
@@ -19,7 +20,7 @@ _CELL_WIDTH = 12.0
 _MOST_COLUMNS = 16_000
 _CENTRED: Style = {"align": "center", "valign": "vcenter"}
 _BAND: Style = {"bold": True, "bg_color": RULE, "valign": "vcenter"}
-_DIFFERENCES = {1: (" ▲", {"bg_color": "#CFE1F3"}), -1: (" ▼", {"bg_color": "#FAD9B5"})}
+_FILLS: dict[int, Style] = {1: {"bg_color": "#CFE1F3"}, -1: {"bg_color": "#FAD9B5"}, 0: {}}
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ THOUSANDS = Measure("Thousands", "thousands", "[<10]0.0;#,##0")
 
 def every_measure(table: pd.DataFrame) -> list[Measure]:
     """The lines of the full crosstab."""
-    ends = "95% interval" if table["identified"].all() else "Interval or †bound"
+    ends = INTERVAL if table["identified"].all() else f"Interval or {UNLINKED_MARK}bound"
     return [
         COLUMN_SHARE,
         Measure(f"{ends}, low", "lower", "0.0%", quiet=True),
@@ -60,7 +61,7 @@ def write_crosstab(
     if len(banner) > _MOST_COLUMNS:
         raise InputError(f"This crosstab has {len(banner):,} columns, too many for Excel. Choose fewer questions.")
     sheet = Sheet(book, name, title, _LABEL_WIDTHS + [_CELL_WIDTH] * len(banner))
-    remarks = [*((notice, CAUTION) for notice in notices), (_key(table), QUIET)]
+    remarks = [*((notice, CAUTION) for notice in notices), (f"{wording.REAL_BASES} {wording.legend(table)}", QUIET)]
     for row, (remark, style) in enumerate(remarks, 1):
         sheet.text(row, 0, remark, style | WRAPPED, across=left + min(len(banner), 8))
     row = _write_banner(sheet, len(remarks) + 1, banner)
@@ -71,15 +72,6 @@ def write_crosstab(
         for line in lines:
             _write_answer(sheet, row, line, measures)
             row += len(measures)
-
-
-def _key(table: pd.DataFrame) -> str:
-    key = "▲ ▼ credibly above or below the total, each cell on its own. Bases count real respondents."
-    if table["thin"].any():
-        key += f" * Thin base: under {THIN_BASE} answered both questions."
-    if not table["identified"].all():
-        key += " † No glue links these questions: the estimate rests on an assumption, so read its bounds."
-    return key
 
 
 def _write_banner(sheet: Sheet, top: int, banner: list[Row]) -> int:
@@ -106,7 +98,7 @@ def _write_question(sheet: Sheet, row: int, line: list[Row]) -> None:
     quiet = _BAND | QUIET | {"bold": False}
     sheet.text(row, 1, "Base: answered both", quiet)
     for column, cell in enumerate(line, len(_LABEL_WIDTHS)):
-        style = CAUTION | {"num_format": '#,##0"*"'} if cell.thin else {"num_format": "#,##0"}
+        style = (CAUTION if cell.thin else {}) | {"num_format": _marked("#,##0", mark(cell.identified, cell.thin))}
         sheet.number(row, column, cell.answered_base, quiet | _CENTRED | style)
 
 
@@ -121,13 +113,13 @@ def _write_answer(sheet: Sheet, top: int, line: list[Row], measures: Sequence[Me
             sheet.number(row, column, value, _cell_style(measure, cell) | edge)
 
 
-def _cell_style(measure: Measure, cell: Row) -> Style:
+def _marked(number_format: str, marks: str) -> str:
     """Marks go in the number format, so that the cell stays a number."""
-    mark, fill = _DIFFERENCES.get(cell.differs * measure.marked, ("", {}))
-    if not cell.identified:
-        mark = "†"
-    elif cell.thin and measure.marked:
-        mark += "*"
-    number_format = ";".join(f'{part}"{mark}"' if mark else part for part in measure.number_format.split(";"))
-    style = {"num_format": number_format, "bold": measure is COLUMN_SHARE, "italic": not cell.identified}
-    return _CENTRED | (QUIET if measure.quiet else {}) | style | fill
+    return ";".join(f'{part}"{marks}"' if marks else part for part in number_format.split(";"))
+
+
+def _cell_style(measure: Measure, cell: Row) -> Style:
+    differs = cell.differs * measure.marked
+    marks = f" {ARROWS[differs]}".rstrip() + mark(cell.identified, cell.thin and measure.marked)
+    style = {"bold": measure is COLUMN_SHARE, "italic": not cell.identified} | _FILLS[differs]
+    return _CENTRED | (QUIET if measure.quiet else {}) | style | {"num_format": _marked(measure.number_format, marks)}

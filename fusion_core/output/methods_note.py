@@ -1,8 +1,10 @@
 """The account of a fit that travels with its results, in the workbook and the report."""
 
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells import wording
+from fusion_core.cells.marks import INTERVAL
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import method_of
+from fusion_core.output.glue_uses import GLUE_USES
 from fusion_core.output.text import counted
 from fusion_core.study.answers import question_labels
 from fusion_core.study.coded import effective_size
@@ -11,14 +13,6 @@ _CREDIT = (
     "The model is that of Fosdick, DeYoreo and Reiter, “Categorical Data Fusion Using Auxiliary Information”. "
     "Each person belongs to one of several hidden classes, and within a class the answers are independent."
 )
-_GLUE_USES = {
-    "append": "The glue's respondents were added to the surveys as they are. This assumes that they are a fair sample "
-    "of the same population.",
-    "rake": "The glue was reweighted to match the surveys' totals. This assumes that the strength of its links (its "
-    "odds ratios) holds in the population, though its mix of people may not.",
-    "ignore": "No glue was used. Links between the two surveys assume that whatever explains each survey's own answers "
-    "also explains the link, which the data cannot test.",
-}
 
 
 def methods_note(fit: Fitted) -> list[tuple[str, str]]:
@@ -73,25 +67,22 @@ def _roles(fit: Fitted) -> list[str]:
 
 def _glue(fit: Fitted) -> str:
     settings, first, second = fit.settings, fit.study.d1.name, fit.study.d2.name
+    use = GLUE_USES[settings.glue]
     if settings.glue != "construct":
-        return _GLUE_USES[settings.glue]
+        return f"{use.account} {use.assumes}"
     learnt = {
         "d1_given_d2": f"how the answers of {first} depend on those of {second}",
         "d2_given_d1": f"how the answers of {second} depend on those of {first}",
     }.get(settings.construct_from or "both", "how each survey's answers depend on the other's")
     size = f" It gave {counted(settings.glue_size, 'record')}." if settings.glue_size else ""
-    return (
-        f"The glue was used to learn {learnt}, and that pattern was applied to the surveys' own respondents "
-        f"(constructed glue).{size} This assumes that the pattern holds in the population, though the glue's mix of "
-        "people may not."
-    )
+    return f"{use.account} The glue was used to learn {learnt}.{size} {use.assumes}"
 
 
 def _beliefs(fit: Fitted) -> list[str]:
     if not fit.study.beliefs:
         return []
     supposed = [f"Supposed: {belief.describe()}." for belief in fit.study.beliefs]
-    return ["These results rest on what was supposed, not only on data.", *supposed, *fit.study.belief_notes]
+    return [f"{wording.SUPPOSED}.", *supposed, *fit.study.belief_notes]
 
 
 def _notes(fit: Fitted) -> list[str]:
@@ -101,16 +92,15 @@ def _notes(fit: Fitted) -> list[str]:
 
 def _reading(fit: Fitted) -> list[str]:
     lines = [
-        "A figure that crosses the two surveys is a model's estimate, not a count. Its 95% interval allows for "
+        f"A figure that crosses the two surveys is a model's estimate, not a count. Its {INTERVAL} allows for "
         "sampling and for the fusion, but not for a biased survey or a wrong assumption about the glue.",
         "Estimated lifts tend to be somewhat smaller than the true ones, more so with little glue.",
-        f"Bases count real respondents, never filled-in rows. One of under {THIN_BASE} is thin: treat its figures as "
-        "a rough guide.",
+        f"{wording.REAL_BASES} {wording.THIN_KEY} Treat such a figure as a rough guide.",
     ]
     if fit.unlinked.any():
         lines.append(
-            "Where no glue links two questions, the estimate rests on an assumption, and an interval would be falsely "
-            "narrow. Read the bounds (Fréchet bounds): any value between them fits the two surveys equally well."
+            f"{wording.UNLINKED_KEY} They are {wording.ALLOWED}: any value between them fits the two surveys equally "
+            "well, and an interval would be falsely narrow."
         )
     return lines
 

@@ -13,27 +13,19 @@ import plotly.graph_objects as go
 from fusion_core.analysis.audiences.profiles import audience_profile, audience_size, compare_audiences
 from fusion_core.analysis.audiences.reach import best_set, rank_channels, reach_curve
 from fusion_core.analysis.audiences.rules import describe
-from fusion_core.analysis.checks.trust import FUSED, NO_GLUE, alternatives
 from fusion_core.analysis.tables.grids import comparison, crosstab, first_fit
 from fusion_core.analysis.tables.media_crosstab import media_crosstab
 from fusion_core.analysis.tables.regression import compare_regressions
-from fusion_core.cells.marks import THIN_BASE, with_beliefs
+from fusion_core.cells import wording
+from fusion_core.cells.marks import INTERVAL
 from fusion_core.errors import InputError, listed
 from fusion_core.fitting.fitted import Fitted
-from fusion_core.output.charts.audiences import answer_bars, comparison_bars, key_to_marks, reach_bars
-from fusion_core.output.charts.comparisons import audience_bars, profile_plot
-from fusion_core.output.charts.heatmap import probability_heatmap
+from fusion_core.output import drawings
 from fusion_core.output.charts.media_crosstab import index_heatmap
-from fusion_core.output.charts.regression import forest_plot
-from fusion_core.output.charts.trust import alternatives_plot
 from fusion_core.study.answers import Answer, opening_answers
 
 Pin = Mapping[str, Any]
-Drawing = tuple[go.Figure, str]
-"""A figure, and how to read it."""
-
-_LINES = "The lines are 95% intervals."
-_BOUNDS = "Without glue an estimate rests on an assumption, and is shown with the range that the surveys allow."
+_Drawn = tuple[go.Figure, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,82 +80,65 @@ def _split(fit: Fitted, pin: Pin) -> str | None:
     return fit.study.question(pin["by"]).name if pin.get("by") else None
 
 
-def _lines(table: pd.DataFrame) -> str:
-    return _LINES if table["identified"].any() else ""
-
-
 def _bases(table: pd.DataFrame) -> str:
     return f"The audiences have from {table['base'].min():,} to {table['base'].max():,} real respondents."
 
 
-def _heatmap(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
+def _heatmap(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     targets, audiences = _answers(fit, pin["targets"]), _answers(fit, pin["audiences"])
     table = crosstab(fit, targets, audiences, _split(fit, pin), pin.get("segment"))
-    linked = table[table["identified"]]
-    remarks = ["Each cell is the share of the column's audience who give the row's answer.", _bases(table)]
-    if len(linked):
+    _, figure, caption = drawings.of_heatmap(table)
+    caption += f" {_bases(table)}"
+    if len(linked := table[table["identified"]]):  # a printed page has no hover
         reach = 50 * (linked["upper"] - linked["lower"])
-        remarks.append(f"95% intervals reach {reach.median():.0f} points either side, and at most {reach.max():.0f}.")
-    if linked["thin"].any():
-        remarks.append(f"* Fewer than {THIN_BASE} glue respondents.")
-    return probability_heatmap(table), " ".join(remarks + ([] if len(linked) == len(table) else [f"† {_BOUNDS}"]))
+        caption += f" {INTERVAL}s reach {reach.median():.0f} points either side, and at most {reach.max():.0f}."
+    return figure, caption
 
 
-def _comparison(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
+def _comparison(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     (target,), by = _answers(fit, [pin["target"]]), _split(fit, pin)
     table = comparison(named_fits(fit, without_glue), target, _answers(fit, pin["audiences"]), by)
-    remarks = [
-        _lines(table),
-        _bases(first_fit(table)),
-        "" if table["identified"].all() else _BOUNDS,
-    ]
-    return profile_plot(table) if by else audience_bars(table), " ".join(remarks)
+    _, figure, caption = drawings.of_comparison(table, by)
+    return figure, f"{caption} {_bases(first_fit(table))}"
 
 
-def _alternatives(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
+def _alternatives(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     (target,) = _answers(fit, [pin["target"]])
-    table = alternatives(fit, target, _answers(fit, pin["audiences"]), without_glue)
-    caption = (
-        f"{_LINES} {_BOUNDS} The glue alone is its own crosstab, which is off if the glue is not representative. "
-        "Exact matching assumes that the shared questions explain the whole link."
-    )
-    return alternatives_plot(with_beliefs(table, fit, table["method"].isin([FUSED, NO_GLUE]))), caption
+    return drawings.of_alternatives(fit, target, _answers(fit, pin["audiences"]), without_glue)[1:]
 
 
-def _indices(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
+def _indices(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     table = media_crosstab(fit, pin["rows"], pin["columns"])
-    return index_heatmap(table), f"An index sets the column's share against everyone's 100. {key_to_marks(table)}"
+    return index_heatmap(table), f"An index sets the column's share against everyone's 100. {wording.legend(table)}"
 
 
-def _regression(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> Drawing:
+def _regression(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     (outcome,), pairs = _answers(fit, [pin["outcome"]]), [(first, second) for first, second in pin["interactions"]]
-    caption = (
-        f"Each point is an odds ratio with the other predictors held equal. {_LINES} A dotted one has no glue behind "
-        "it, and rests on an assumption. Effects across the two surveys tend to come out weaker than they are."
-    )
-    return forest_plot(compare_regressions(named_fits(fit, without_glue), outcome, pin["predictors"], pairs)), caption
+    table = compare_regressions(named_fits(fit, without_glue), outcome, pin["predictors"], pairs)
+    _, figure, caption = drawings.of_regression(table)
+    return figure, f"{caption} Effects across the two surveys tend to come out weaker than they are."
 
 
-def _audience(pin: Pin, fit: Fitted, _: Fitted | None) -> Drawing:
+def _audience(pin: Pin, fit: Fitted, without_glue: Fitted | None) -> _Drawn:
     kind, name, audience, answers = pin["kind"], pin["name"], pin["audience"], _answers(fit, pin["answers"])
     remark = ""
     if kind == "audience_profile":
-        figure = answer_bars(table := audience_profile(fit, audience, answers), name)
+        table = audience_profile(fit, audience, answers)
     elif kind == "channels":
-        figure = answer_bars(table := rank_channels(fit, audience, answers, pin["by"]), name, pin["by"])
+        table = rank_channels(fit, audience, answers, pin["by"])
     elif kind == "reach":
         best = best_set(fit, audience, answers, pin["k"]) if pin["k"] else None
-        figure = reach_bars(table := best.curve if best else reach_curve(fit, audience, answers), name)
+        table = best.curve if best else reach_curve(fit, audience, answers)
         remark = f" {best.how_found}" if best else ""
     else:
         table = compare_audiences(fit, audience, pin["other"], answers)
-        figure = comparison_bars(table, name, pin["other_name"])
         remark = f" {pin['other_name']}: {describe(fit.study, pin['other'])}."
-    who = f"{name}: {describe(fit.study, audience)}, with {audience_size(fit, audience)['base']:,} real respondents."
-    return figure, f"{who}{remark} {_lines(table)} {key_to_marks(table)}"
+    who = f"{name}: {describe(fit.study, audience)}. {wording.bases(audience_size(fit, audience)['base'])}."
+    _, figure, caption = drawings.of_audience(table, pin)
+    return figure, f"{who}{remark} {caption}"
 
 
-_KINDS: dict[str, tuple[str, Callable[[Pin, Fitted, Fitted | None], Drawing]]] = {
+_KINDS: dict[str, tuple[str, Callable[[Pin, Fitted, Fitted | None], _Drawn]]] = {
     "heatmap": ("Shares among the audiences of {among}{split}", _heatmap),
     "profile": ("“{target}” among “{first}”{split}", _comparison),
     "bars": ("“{target}” across audiences", _comparison),

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from fusion_core.analysis.tables.findings import top_findings
 from fusion_core.analysis.tables.media_crosstab import media_crosstab
-from fusion_core.cells.marks import named_beliefs
+from fusion_core.cells.marks import INTERVAL, named_beliefs
+from fusion_core.cells.wording import SUPPOSED
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.crosstab_sheet import COLUMN_SHARE, INDEX, every_measure, write_crosstab
@@ -17,8 +18,8 @@ from fusion_core.output.theme import RULE
 _FINDINGS = 25
 _FINDING_FIGURES = {
     "estimate": ("In the audience", "0.0%"),
-    "lower": ("95% interval, low", "0.0%"),
-    "upper": ("95% interval, high", "0.0%"),
+    "lower": (f"{INTERVAL}, low", "0.0%"),
+    "upper": (f"{INTERVAL}, high", "0.0%"),
     "overall": ("In everyone", "0.0%"),
     "index": ("Index", "0"),
     "base": ("Base: audience", "#,##0"),
@@ -43,7 +44,7 @@ def write_workbook(
         fit, study.only_d1 if rows is None else rows, study.only_d2 if columns is None else columns, population
     )
     supposed = named_beliefs(fit).get("beliefs")
-    notices = [f"These figures rest on what was supposed, not only on data: {supposed}."] if supposed else []
+    notices = [f"{SUPPOSED}: {supposed}."] if supposed else []
     title = f"{study.d1.name} fused with {study.d2.name}"
     projected = "" if population is None else f", projected to {population:,.0f} people"
     content = io.BytesIO()

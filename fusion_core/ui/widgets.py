@@ -1,7 +1,7 @@
 """Small pieces that pages share. Each escapes the text that it is given."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,6 +12,7 @@ from fusion_core.output.text import as_html, as_markdown
 from fusion_core.ui.page import guarded
 
 T = TypeVar("T")
+Table: TypeAlias = pd.DataFrame | Callable[[], pd.DataFrame]
 
 _MOST_NOTES_UNFOLDED = 3
 _LONG_QUESTION = 24
@@ -46,7 +47,7 @@ def chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, theme=None, key=key, config=config)
 
 
-def csv_button(table: pd.DataFrame | Callable[[], pd.DataFrame], file_name: str) -> None:
+def csv_button(table: Table, file_name: str) -> None:
     """Offer a table as a CSV file. One that is given as a function is worked out when it is asked for."""
     st.download_button(
         "Download this table (CSV)",

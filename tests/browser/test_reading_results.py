@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -59,4 +60,5 @@ def test_a_large_split_heatmap_shows_one_segment_and_downloads_them_all(visitor)
         (panel,) = visitor.traces("heatmap")
         assert np.ravel(panel["z"]) == pytest.approx(whole.loc[whole["segment"] == region, "estimate"], abs=1e-5)
     visitor.chart("heatmap").locator(".nsewdrag").hover()
-    expect(visitor.chart("heatmap").locator(".hoverlayer")).to_contain_text("Yes, in *East*The surveys allow")
+    hover = re.compile(r"Yes, in \*East\*[\d.]+% \(rests on an assumption; the surveys allow")
+    expect(visitor.chart("heatmap").locator(".hoverlayer")).to_contain_text(hover)

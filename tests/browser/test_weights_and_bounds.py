@@ -28,7 +28,7 @@ def test_weights_reach_the_results_and_without_glue_every_view_shows_the_bounds(
     visitor.fuse()
 
     visitor.go_to("Results")
-    visitor.sees("so they rest on an assumption")
+    visitor.sees("so each estimate rests on an assumption")
     table = pd.read_csv(io.BytesIO(visitor.download("Download this table")))
     cell = table[(table["target"] == INSURED) & (table["audience"] == "Married")].iloc[0]
     assert cell["overall"] == pytest.approx(insured, abs=1e-5)
@@ -42,4 +42,4 @@ def test_weights_reach_the_results_and_without_glue_every_view_shows_the_bounds(
         (trace,) = visitor.traces(key)
         expect(visitor.chart(key).locator(".shapelayer path")).to_have_count(len(trace["x"]))
         expect(visitor.chart(key).locator(".errorbar path")).to_have_count(0)
-        visitor.sees("so they rest on an assumption")
+        visitor.sees("so each estimate rests on an assumption")

@@ -53,7 +53,7 @@ def test_empty_thin_and_assumed_cells_are_marked():
     assert [re.sub("<.*?>", "", text) for text in panel.text[0]] == ["", "2%*", "3%†0–90%"]
     empty, _, assumed = hovers(panel)
     assert "&lt;i&gt;empty<br>No respondent" in empty
-    assert "allow 0% to 90%" in assumed
+    assert "allow 0.0% to 90.0%" in assumed
     assert "95% interval" not in assumed
 
 

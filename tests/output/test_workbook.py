@@ -58,7 +58,7 @@ def test_without_glue_a_cell_has_bounds_and_beliefs_are_named_on_every_sheet(fit
     cells, given = block(book["Crosstab"], "Yes", "Read", 5), blind.probability("library", {"christie": "Read"})
     assert cells["Interval or †bound, high"].value == pytest.approx(given["bound_upper"][1])
     assert cells["Column %"].number_format == '0.0%"†"'
-    assert "*" in book["Crosstab"].cell(find(book["Crosstab"], "library").row, cells["Index"].column).number_format
+    assert "†" in book["Crosstab"].cell(find(book["Crosstab"], "library").row, cells["Index"].column).number_format
     for sheet in book:
         assert any(belief.describe() in str(value) for row in sheet.values for value in row)
 

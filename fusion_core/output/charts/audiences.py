@@ -7,43 +7,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row, rows_of
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells.marks import ARROWS, mark
+from fusion_core.cells.wording import bases, belief_note
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
-from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.cell_text import figure_hover
+from fusion_core.output.charts.figure import Spec, figure
 from fusion_core.output.charts.marks import hovering, upright_line, whiskers
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import INK, ORANGE, SEQUENTIAL
 
 _BAR, _OTHER_BAR = SEQUENTIAL[3], "#F5C98A"  # light enough to show an interval drawn over them
-ARROWS = {1: "▲", -1: "▼", 0: ""}
-MARKS = {
-    "differs": "▲ ▼ Credibly above or below everyone, each judged on its own.",
-    "thin": f"* Fewer than {THIN_BASE} real respondents behind it.",
-    "assumed": "† No glue links these questions: the estimate rests on an assumption, and its range is the bounds.",
-}
-
-
-def mark(identified: bool, thin: bool) -> str:
-    """The footnote mark of a figure."""
-    return "†" if not identified else "*" if thin else ""
-
-
-def key_to_marks(table: pd.DataFrame) -> str:
-    """What the marks in a table mean."""
-    used = {
-        "differs": "differs" in table and table["differs"].any(),
-        "thin": (table["thin"].to_numpy() & table["identified"].to_numpy()).any(),
-        "assumed": not table["identified"].all(),
-    }
-    return " ".join(MARKS[name] for name in MARKS if used[name])
 
 
 def _hover(row: Row) -> str:
-    span = "95% interval" if row.identified else "rests on an assumption; bounds"
-    return (
-        f"<b>{hover_label(row.label)}</b><br><b>{row.estimate:.1%}</b> ({span} {row.lower:.1%} to {row.upper:.1%})<br>"
-        f"Base: {row.answered_base:,} of the audience answered, {row.glue_base:,} of them in the glue"
-    )
+    share = figure_hover(row.estimate, row.lower, row.upper, row.identified)
+    return f"<b>{hover_label(row.label)}</b><br>{share}<br>{bases(row.base, row.glue_base, row.answered_base)}"
 
 
 def _bars(rows: list[Row], name: str, colour: str, index: bool = False) -> Spec:

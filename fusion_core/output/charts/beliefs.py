@@ -5,6 +5,8 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import rows_of
 from fusion_core.analysis.what_if.sensitivity import Sensitivity
+from fusion_core.cells.marks import ASSUMED, INTERVAL, mark
+from fusion_core.cells.wording import span
 from fusion_core.output.charts.axes import row_axis, titled
 from fusion_core.output.charts.figure import figure
 from fusion_core.output.charts.marks import BOUNDS_BOX, band, level_line, upright_line, whiskers
@@ -17,13 +19,13 @@ def effect_plot(effect: pd.DataFrame, note: str) -> go.Figure:
     rows, traces = rows_of(effect), []
     for line, row in enumerate(rows):
         colour, ranged = BLUE if line else MUTED, pd.notna(row.lower)
-        interval = f"95% interval {row.lower:.1%} to {row.upper:.1%}" if ranged else "Rests on an assumption"
+        interval = span(row.lower, row.upper, form=".1%") if ranged else ASSUMED.capitalize()
         dot = {
             "name": row.fit,
             "x": [row.estimate],
             "y": [line],
             "mode": "markers+text",
-            "text": [f"{row.estimate:.0%}{'' if ranged else '†'}"],
+            "text": [f"{row.estimate:.0%}{mark(ranged)}"],
             "textposition": "top center",
             "marker": {"size": 12, "color": colour},
             "hovertemplate": f"<b>%{{x:.1%}}</b><br>{interval}<extra></extra>",
@@ -63,7 +65,7 @@ def sensitivity_plot(sweep: Sensitivity, believed: str, lead: str, note: str) ->
         place = {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
         tips[0]["label"] = place | {"text": f" Tipping point: {sweep.tipping_points[0]:.0%} "}
     return figure(
-        [band(shares, upper, lower, "rgba(29,95,168,0.15)") | {"name": "95% interval"}, line],
+        [band(shares, upper, lower, "rgba(29,95,168,0.15)") | {"name": INTERVAL}, line],
         360,
         {"tickformat": ".0%"} | titled(as_chart_label(believed, 110)),
         titled("Lead (points)"),

@@ -8,9 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import grouped, rows_of
+from fusion_core.cells.marks import mark
+from fusion_core.cells.wording import belief_note
 from fusion_core.output.charts.axes import MOST_UPRIGHT, SHARE_AXIS, column_axis, titled
 from fusion_core.output.charts.cell_text import bounds_texts, estimate_hovers
-from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.figure import Spec, figure
 from fusion_core.output.charts.marks import BOUNDS_BOX, hovering, whiskers
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED, ORANGE
@@ -67,7 +69,7 @@ class _Comparison:
             marker = {"symbol": "diamond", "size": 12, "color": ORANGE, "line": {"color": "white", "width": 1}}
             style = {"mode": "markers", "marker": marker, "hovertemplate": "Truth: %{y:.1%}<extra></extra>"}
             traces = [*traces, {"name": "Truth"} | truths | style]
-        labels = [label if row.identified else f"{label} †" for label, row in self._labels.items()]
+        labels = [f"{label} {mark(row.identified, row.thin)}".rstrip() for label, row in self._labels.items()]
         x = column_axis(labels, count) | {"range": [-0.5, count - 0.5]}
         y = SHARE_AXIS | titled(as_chart_label(first.target_label, 45))
         height = 380 if count <= MOST_UPRIGHT else 520

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.output.text import as_chart_label
@@ -121,9 +120,3 @@ def _room_for(note: str, layout: Spec) -> Spec:
         "margin": {side: layout["margin"][side] + _NOTE_HEIGHT},
         "height": layout["height"] + _NOTE_HEIGHT,
     }
-
-
-def belief_note(table: pd.DataFrame) -> str:
-    """The note that names the beliefs which a table rests on, or "" if there are none."""
-    beliefs = [text for text in table["beliefs"].dropna().unique() if text] if "beliefs" in table else []
-    return f"Rests on a belief: {'; '.join(beliefs)}" if beliefs else ""

@@ -7,10 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import laid_out
+from fusion_core.cells.marks import marks_of
+from fusion_core.cells.wording import belief_note
 from fusion_core.errors import InputError
 from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
 from fusion_core.output.charts.cell_text import points, templated_hovers
-from fusion_core.output.charts.figure import Panels, Spec, belief_note, figure
+from fusion_core.output.charts.figure import Panels, Spec, figure
 from fusion_core.output.charts.marks import colour_bar, colour_scale, tiles
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import INK, SEQUENTIAL
@@ -34,8 +36,7 @@ def _colour_bar(rows: int) -> Spec:
 
 def _cell_texts(table: pd.DataFrame, darkness: np.ndarray, narrow: bool) -> np.ndarray:
     sign, assumed = "" if narrow else "%", ~table["identified"].to_numpy()
-    marks = np.array([sign, f"{sign}*", f"{sign}†"], object)[np.where(assumed, 2, table["thin"].to_numpy(int))]
-    texts = points(table["estimate"]) + marks
+    texts = points(table["estimate"]) + sign + marks_of(table)
     if assumed.any():
         lower, upper = (points(table[end])[assumed] for end in ("bound_lower", "bound_upper"))
         texts[assumed] += "<br><b>" + lower + ("–<br>" if narrow else "–") + upper + f"{sign}</b>"

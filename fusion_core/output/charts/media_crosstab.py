@@ -11,10 +11,12 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row
 from fusion_core.analysis.tables.media_crosstab import crosstab_lines
+from fusion_core.cells.marks import ARROWS, mark
+from fusion_core.cells.wording import NOBODY, bases, belief_note, with_range
 from fusion_core.errors import InputError
-from fusion_core.output.charts.audiences import ARROWS, mark
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis, titled
-from fusion_core.output.charts.figure import belief_note, figure
+from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
+from fusion_core.output.charts.cell_text import naming
+from fusion_core.output.charts.figure import figure
 from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_html
 from fusion_core.output.theme import INK
@@ -37,15 +39,13 @@ def _lines(table: pd.DataFrame) -> list[list[Row]]:
 
 
 def _details(cell: Row, gap: str = " ") -> str:
-    return (
-        f"{cell.column_share:.1%}, {cell.lower:.1%} to {cell.upper:.1%} ({cell.range}).{gap}"
-        f"{cell.answered_base:,} in this column answered, {cell.glue_base:,} of them in the glue."
-    )
+    share = with_range(cell.column_share, cell.lower, cell.upper, cell.identified, ".1%")
+    return f"{share}.{gap}{bases(cell.base, cell.glue_base, cell.answered_base)}."
 
 
 def _cell_html(cell: Row, measures: Sequence[str]) -> str:
     if cell.base == 0:
-        return '<td title="No respondent is in this column"></td>'
+        return f'<td title="{NOBODY}"></td>'
     texts = {
         "column_share": f"{cell.column_share:.0%}",
         "interval": f"{100 * cell.lower:.0f}–{cell.upper:.0%}",
@@ -90,8 +90,7 @@ def crosstab_html(table: pd.DataFrame, measures: Sequence[str]) -> str:
 
 def _index_hover(cell: Row) -> str:
     row, column = f"{cell.row_label}: {cell.row_answer}", f"{cell.column_label}: {cell.column_answer}"
-    names = f"<b>{hover_label(row)}</b><br>among {hover_label(column)}"
-    return f"{names}<br><b>Index {cell.index:.0f}</b><br>{_details(cell, '<br>')}"
+    return f"{naming(row, column)}<br><b>Index {cell.index:.0f}</b><br>{_details(cell, '<br>')}"
 
 
 def index_heatmap(table: pd.DataFrame) -> go.Figure:

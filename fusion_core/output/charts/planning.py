@@ -6,6 +6,7 @@ from itertools import cycle
 import pandas as pd
 import plotly.graph_objects as go
 
+from fusion_core.cells.marks import INTERVAL
 from fusion_core.output.charts.axes import titled
 from fusion_core.output.charts.figure import Spec, figure
 from fusion_core.output.charts.marks import band
@@ -50,5 +51,5 @@ def cost_plot(designs: pd.DataFrame, picks: Mapping[str, pd.Series | None]) -> g
                 }
             )
     x = {"type": "log", "tickformat": ",", "dtick": "D2"} | titled("Cost of the glue")
-    y = {"rangemode": "tozero"} | titled("Expected width of a 95% interval (points)")
+    y = {"rangemode": "tozero"} | titled(f"Expected width of a {INTERVAL} (points)")
     return figure(traces, 400, x, y, showlegend=True, legend={"tracegroupgap": 0})

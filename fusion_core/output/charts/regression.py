@@ -7,8 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row, grouped, rows_of
+from fusion_core.cells.marks import ASSUMED, is_thin, mark
+from fusion_core.cells.wording import UNLINKED, bases, belief_note
 from fusion_core.output.charts.axes import hover_label, row_axis, titled
-from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.cell_text import figure_hover
+from fusion_core.output.charts.figure import Spec, figure
 from fusion_core.output.charts.marks import hovering, upright_line
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, MUTED, ORANGE
@@ -25,8 +28,8 @@ def _hover(row: Row) -> str:
     lines = [
         f"<b>{hover_label(row.term)}</b>",
         hover_label(_against(row)),
-        f"{as_html(row.fit)}: <b>odds ratio {row.odds_ratio:.2f}</b> ({row.odds_lower:.2f} to {row.odds_upper:.2f})",
-        f"Base: {row.base:,} respondents" if row.identified else "No glue links these: it rests on an assumption",
+        f"{as_html(row.fit)}: odds ratio {figure_hover(row.odds_ratio, row.odds_lower, row.odds_upper, form='.2f')}",
+        bases(row.base) if row.identified else f"{UNLINKED}: it {ASSUMED}",
     ]
     return "<br>".join(lines)
 
@@ -62,7 +65,7 @@ def _term_label(row: Row) -> str:
     parts = row.term.split(" × ", 1) if row.interaction and len(row.term) > 52 else [row.term]
     term = " ×<br>".join(as_chart_label(part, 52, 2 // len(parts)) for part in parts)
     small = f'<span style="font-size:11px;color:{MUTED}">{as_chart_label(remark, 70, 1)}</span>'
-    return f"{term}{'' if row.identified else ' †'}<br>{small}"
+    return f"{term} {mark(row.identified, is_thin(row.base))}".rstrip() + f"<br>{small}"
 
 
 def _odds_axis(terms: list[Row], outcome: str) -> Spec:

@@ -6,9 +6,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row, laid_out, rows_of
+from fusion_core.cells.marks import mark
+from fusion_core.cells.wording import NOBODY, belief_note
 from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis
-from fusion_core.output.charts.cell_text import estimate_hovers
-from fusion_core.output.charts.figure import Panels, Spec, belief_note, figure
+from fusion_core.output.charts.cell_text import estimate_hovers, figure_hover, naming
+from fusion_core.output.charts.figure import Panels, Spec, figure
 from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED
@@ -22,20 +24,17 @@ def _difference_text(row: Row) -> str:
     if row.base == 0:
         return ""
     points = round(100 * row.difference)
-    text = (f"{points:+d}".replace("-", "−") if points else "0") + ("" if row.identified else "†")
+    text = (f"{points:+d}".replace("-", "−") if points else "0") + mark(row.identified)
     return f"<b>{text}</b>" if row.beyond_noise and points else f'<span style="color:{MUTED}">{text}</span>'
 
 
 def _difference_hover(row: Row, names: dict[str, str]) -> str:
-    lines = [f"<b>{hover_label(row.target_label)}</b>", f"among {hover_label(row.audience_label)}"]
+    lines = [naming(row.target_label, row.audience_label)]
     if row.base == 0:
-        return "<br>".join([*lines, "No respondent is in this audience."])
+        return "<br>".join([*lines, NOBODY])
     for side, name in names.items():
-        estimate, lower, upper, identified = (
-            getattr(row, f"{column}_{side}") for column in ("estimate", "lower", "upper", "identified")
-        )
-        span = "95% interval" if identified else "an assumption; the surveys allow"
-        lines.append(f"{hover_label(name)}: <b>{estimate:.1%}</b> ({span} {lower:.1%} to {upper:.1%})")
+        figures = (getattr(row, f"{column}_{side}") for column in ("estimate", "lower", "upper", "identified"))
+        lines.append(f"{hover_label(name)}: {figure_hover(*figures)}")
     return "<br>".join([*lines, f"Sampler noise in the difference: up to {100 * row.noise:.1f} points"])
 
 

@@ -10,8 +10,10 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.checks.trust import FUSED, GLUE_ALONE, MATCHING, NO_GLUE
 from fusion_core.analysis.rows import Row, grouped, rows_of
+from fusion_core.cells.wording import bases, belief_note
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
-from fusion_core.output.charts.figure import Spec, belief_note, figure
+from fusion_core.output.charts.cell_text import figure_hover
+from fusion_core.output.charts.figure import Spec, figure
 from fusion_core.output.charts.marks import hovering, level_line, upright_line, whiskers
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, FILE_COLOURS, GREEN, GREY, INK, MUTED, ORANGE
@@ -49,19 +51,14 @@ def margins_plot(table: pd.DataFrame) -> go.Figure:
         if own := {line: row for line, rows in enumerate(lines) for row in rows if row.slot == slot}:
             rows = list(own.values())
             hover = [
-                f"<b>{hover_label(row.label)}</b><br>{hover_label(row.survey)}: {row.observed:.1%}"
-                f"<br>Base: {row.base:,}"
+                f"<b>{hover_label(row.label)}</b><br>{hover_label(row.survey)}: {row.observed:.1%}<br>{bases(row.base)}"
                 for row in rows
             ]
             marker = {"color": FILE_COLOURS[slot], "symbol": symbol, "size": 13, "line": {"width": 2}}
             name = as_chart_label(rows[0].survey, 34, 1)
             traces.append(_dots(name, [row.observed for row in rows], own, hover, **marker))
     fused = [rows[0] for rows in lines]
-    hover = [
-        f"<b>{hover_label(row.label)}</b><br>Fused: {row.estimate:.1%} "
-        f"(95% interval {row.lower:.1%} to {row.upper:.1%})"
-        for row in fused
-    ]
+    hover = [f"<b>{hover_label(r.label)}</b><br>Fused: {figure_hover(r.estimate, r.lower, r.upper)}" for r in fused]
     dots = _dots("Fused", [row.estimate for row in fused], range(len(fused)), hover, color=INK, size=6)
     traces.append(dots | {"error_x": whiskers(((row.lower, row.estimate, row.upper) for row in fused), INK)})
     y = row_axis([row.label for row in fused], 44, 1) | {"showgrid": True}
@@ -75,7 +72,7 @@ def holdout_plot(table: pd.DataFrame) -> go.Figure:
         if own := {line: row for line, row in enumerate(rows) if row.verdict == verdict}:
             hover = [
                 f"<b>{hover_label(row.label)}</b><br>{row.with_glue:.1%} with glue, {row.without_glue:.1%} without"
-                f"<br>Gain {row.gain:+.1%} (95% interval {row.lower:+.1%} to {row.upper:+.1%})<br>Base: {row.people:,}"
+                f"<br>Gain {figure_hover(row.gain, row.lower, row.upper, form='+.1%')}<br>{bases(row.people)}"
                 for row in own.values()
             ]
             dots = _dots(name, [row.gain for row in own.values()], own, hover, color=colour, symbol=symbol)
@@ -91,9 +88,10 @@ def holdout_plot(table: pd.DataFrame) -> go.Figure:
 
 
 def _method_hover(row: Row) -> str:
-    kind = {"interval": "95% interval", "bounds": "The surveys allow"}.get(row.range)
-    span = f"<br>{kind} {row.lower:.1%} to {row.upper:.1%}" if kind else ""
-    return f"{hover_label(row.audience_label)}<br>{row.method}: <b>{row.estimate:.1%}</b>{span}<br>Base: {row.base:,}"
+    share = f"<b>{row.estimate:.1%}</b>"
+    if row.range != "none":
+        share = figure_hover(row.estimate, row.lower, row.upper, row.range == "interval")
+    return f"{hover_label(row.audience_label)}<br>{row.method}: {share}<br>{bases(row.base)}"
 
 
 def alternatives_plot(table: pd.DataFrame) -> go.Figure:

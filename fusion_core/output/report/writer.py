@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from fusion_core.analysis.checks.holdout import describe_hold_out
 from fusion_core.analysis.checks.trust import describe_margins, margins_of
 from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, top_findings
+from fusion_core.cells import wording
 from fusion_core.cells.marks import with_beliefs
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import diagnose
@@ -19,18 +20,14 @@ from fusion_core.glue.check import check_glue
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.charts.shares import imputed_against_observed
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
+from fusion_core.output.drawings import HOLD_OUT_TITLE, MARGINS_CAVEAT, MARGINS_TITLE
+from fusion_core.output.glue_uses import GLUE_USES
 from fusion_core.output.methods_note import methods_note
 from fusion_core.output.pins import Chart, Pin, default_pin, draw_pin
 from fusion_core.study.answers import question_labels
 
 DEFAULT_TITLE = "Survey fusion report"
 _AUDIENCES_COMPARED = 6
-_USES = {
-    "append": "added as it is",
-    "construct": "applied to the surveys' people",
-    "rake": "raked",
-    "ignore": "not used",
-}
 
 
 def write_report(
@@ -54,6 +51,7 @@ def write_report(
         title=title or DEFAULT_TITLE,
         date=f"{dt.date.today():%d %B %Y}".lstrip("0"),
         study=fit.study,
+        wording=wording,
         remarks=[*remarks, *fit.notes, *unsettled],
         findings=top_findings(fit).to_dict("records"),
         false_findings=FALSE_DISCOVERY_RATE,
@@ -81,22 +79,18 @@ def _glue_section(fit: Fitted) -> dict[str, Any] | None:
         )
         for role, name, holds in directions
     ]
-    return {"verdict": check.verdict, "use": _USES[fit.settings.glue], "charts": charts}
+    return {"verdict": check.verdict, "use": GLUE_USES[fit.settings.glue].account, "charts": charts}
 
 
 def _trust_section(
     fit: Fitted, without_glue: Fitted | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
 ) -> list[Chart]:
     shares, opening = margins_of(fit), default_pin(fit)
-    caveat = "Matching shares are needed, but cannot show that the links between the surveys are right."
-    charts = [
-        Chart("Fused shares beside each survey's own", f"{describe_margins(shares)} {caveat}", margins_plot(shares))
-    ]
-    title = "Does the glue help to predict real people?"
+    charts = [Chart(MARGINS_TITLE, f"{describe_margins(shares)} {MARGINS_CAVEAT}", margins_plot(shares))]
     if hold_out is not None:
-        charts.append(Chart(title, describe_hold_out(hold_out), holdout_plot(with_beliefs(hold_out, fit))))
+        charts.append(Chart(HOLD_OUT_TITLE, describe_hold_out(hold_out), holdout_plot(with_beliefs(hold_out, fit))))
     elif fit.settings.glue != "ignore":
-        charts.append(Chart(title, "The hold-out test was not run for this report.", None))
+        charts.append(Chart(HOLD_OUT_TITLE, "The hold-out test was not run for this report.", None))
     if any(pin["kind"] == "alternatives" for pin in pins):
         return charts
     pin = {

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fusion_core.analysis.checks.thin_glue import glue_depth, never_asked, thin_labels
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells.wording import THIN
 from fusion_core.errors import listed
 from fusion_core.output.text import as_markdown
 from fusion_core.study.study import Study
@@ -17,8 +17,8 @@ def show(workspace: Workspace, study: Study, use: str) -> None:
     depth = workspace.derive("glue depth", (study, rake), lambda: glue_depth(study, rake=rake))
     heading(
         "Where is the glue too thin to help?",
-        f"A group needs about {THIN_BASE} effective glue respondents who answered questions of both surveys. "
-        "With fewer, its links are mostly borrowed from other groups." + (" Counts are after raking." if rake else ""),
+        f"{THIN} of the glue who answered questions of both surveys make a group thin: its links are mostly borrowed "
+        f"from other groups. The effective size is what they are worth once {'raked' if rake else 'weighted'}.",
     )
     findings = []
     if thin := thin_labels(depth):

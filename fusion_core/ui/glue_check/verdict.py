@@ -3,23 +3,11 @@
 import streamlit as st
 
 from fusion_core.glue.check import GlueCheck
+from fusion_core.output.glue_uses import GLUE_USES
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.study import Study
 from fusion_core.ui.widgets import bound, choose
 from fusion_core.workspace.workspace import Workspace
-
-_USES = {
-    "append": ("Add it as it is", "Assumes that the glue's respondents are like the surveys'."),
-    "construct": (
-        "Rebuild it on the surveys' people",
-        "Assumes only that, among people who are otherwise alike, the glue gets one survey's answers right.",
-    ),
-    "rake": (
-        "Reweight it to the surveys",
-        "Assumes only that the glue gets the strength of the links between answers (their odds ratios) right.",
-    ),
-    "ignore": ("Leave it out", "Assumes that the shared questions explain every link between the two surveys."),
-}
 
 
 def checked(workspace: Workspace) -> GlueCheck:
@@ -72,21 +60,21 @@ def _raked_size(study: Study, check: GlueCheck) -> str:
 
 def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
     """The recommended use of the glue, which the user can overrule. Returns the use that a run would make of it."""
-    options = {"auto": f"Recommended: {_USES[check.use][0].lower()} ({check.use})"}
-    options |= {use: f"{title} ({use})" for use, (title, _) in _USES.items()}
+    options = {"auto": f"Recommended: {GLUE_USES[check.use].title.lower()} ({check.use})"}
+    options |= {name: f"{way.title} ({name})" for name, way in GLUE_USES.items()}
     with st.container(border=True):
         picker, meaning = st.columns(2, vertical_alignment="bottom")
         with picker:
             chosen = choose("How to use the glue", options, workspace.choices.glue, "glue")
         use = check.use if chosen == "auto" else chosen
         overruled = "" if use == check.use else " This overrules the check."
-        meaning.caption(as_markdown(_USES[use][1] + overruled))
+        meaning.caption(as_markdown(GLUE_USES[use].assumes + overruled))
         if chosen == "construct":
             _construction(workspace, check)
         if use == "rake":
             st.markdown(as_markdown(_raked_size(study, check)))
         with st.expander("What each choice assumes"):
-            for name, (title, assumption) in _USES.items():
+            for name, way in GLUE_USES.items():
                 size = f" {_raked_size(study, check)}" if name == "rake" else ""
-                st.markdown(f"**{title} ({name}).** {as_markdown(assumption + size)}")
+                st.markdown(f"**{way.title} ({name}).** {as_markdown(way.assumes + size)}")
     return use

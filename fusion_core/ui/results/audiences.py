@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.audiences.profiles import (
@@ -19,29 +18,25 @@ from fusion_core.analysis.audiences.profiles import (
 )
 from fusion_core.analysis.audiences.reach import best_set, ranked, reach_curve
 from fusion_core.analysis.audiences.rules import Audience, all_of, describe, none_of, questions_used
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells import wording
+from fusion_core.cells.marks import ASSUMED
+from fusion_core.cells.wording import in_sentence
 from fusion_core.fusion import Fit
-from fusion_core.output.charts.audiences import answer_bars, chance_text, comparison_bars, key_to_marks, reach_bars
+from fusion_core.output import drawings
+from fusion_core.output.charts.audiences import chance_text
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.answers import Answer, answer_labels, every_answer, featured_answer, question_labels
-from fusion_core.ui.pins import pin_button
+from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
-from fusion_core.ui.results.controls import choose_population, with_interval
+from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.slow_views import slow_view
-from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead, tabs
+from fusion_core.ui.widgets import choose, choose_many, lead, tabs
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
 T = TypeVar("T")
 
 _OPENING_PROFILE, _OPENING_CHANNELS = 4, 30
-
-
-def _figure(row: pd.Series) -> str:
-    """A share for a sentence. One that rests on an assumption is given only as its bounds."""
-    if row["identified"]:
-        return with_interval(row)
-    return f"between {row['lower']:.0%} and {row['upper']:.0%} (bounds: no glue links some of these questions)"
 
 
 def _people(row: pd.Series) -> str:
@@ -63,13 +58,11 @@ class _Panels:
     def derive(self, what: str, inputs: object, compute: Callable[[], T]) -> T:
         return self.workspace.derive(f"audience {what}", self._key(inputs), compute)
 
-    def _show(self, table: pd.DataFrame, draw: Callable[[], go.Figure], kind: str, **spec: Any) -> None:
-        chart(self.derive(f"chart {kind}", spec, draw), kind)
-        lines = "The lines are 95% intervals. " if table["identified"].any() else ""
-        st.caption(as_markdown(f"{lines}{key_to_marks(table)} Hover for bases."))
-        with st.container(horizontal=True):
-            pin_button(self.workspace, kind, name=self.name, audience=self.audience, **spec)
-            csv_button(table, f"{kind}.csv")
+    def _show(self, table: pd.DataFrame, kind: str, **spec: Any) -> None:
+        pin: dict[str, Any] = {"kind": kind, "name": self.name, "audience": self.audience} | spec
+        drawing = self.derive(f"chart {kind}", spec, lambda: drawings.of_audience(table, pin))
+        show_drawing(drawing, kind, "Hover for bases.")
+        pin_and_download(self.workspace, drawing.table, f"{kind}.csv", **pin)
 
     def _channels(self, title: str = "Choose channels") -> list[Answer]:
         study = self.fit.study
@@ -96,9 +89,9 @@ class _Panels:
         headline.markdown(
             "On these questions, nothing beyond its own rules sets it credibly apart from everyone."
             if row is None
-            else as_markdown(f"It stands out most on “{row['label']}”: {_figure(row)}, index {row['index']:.0f}.")
+            else as_markdown(f"It stands out most on “{row['label']}”: {in_sentence(row)}, index {row['index']:.0f}.")
         )
-        self._show(table, partial(answer_bars, table, self.name), "audience_profile", answers=answers)
+        self._show(table, "audience_profile", answers=answers)
 
     def channels(self) -> None:
         headline, order, menu = st.columns([2, 1, 1], vertical_alignment="center")
@@ -110,9 +103,11 @@ class _Panels:
         measure = partial(audience_profile, self.fit, self.audience, channels, self.population)
         table = ranked(self.derive("channels", channels, measure), by)
         top = table.iloc[0]
-        sentence = f"“{top['label']}” comes first: it reaches {_figure(top)}{_people(top)}, index {top['index']:.0f}."
-        headline.markdown(as_markdown(sentence) if top["identified"] else "This ranking rests on an assumption.")
-        self._show(table, partial(answer_bars, table, self.name, by), "channels", answers=channels, by=by)
+        sentence = (
+            f"“{top['label']}” comes first: it reaches {in_sentence(top)}{_people(top)}, index {top['index']:.0f}."
+        )
+        headline.markdown(as_markdown(sentence) if top["identified"] else f"This ranking {ASSUMED}.")
+        self._show(table, "channels", answers=channels, by=by)
 
     def _curve(self, channels: list[Answer], k: int) -> tuple[pd.DataFrame, str]:
         """The reach of the best k channels, or of all for 0, and how the set was found."""
@@ -140,9 +135,11 @@ class _Panels:
             return
         curve, how = found
         total = curve.iloc[-1]
-        sentence = f"The unduplicated reach of {counted(len(curve), 'channel')} is {_figure(total)}{_people(total)}."
+        sentence = (
+            f"The unduplicated reach of {counted(len(curve), 'channel')} is {in_sentence(total)}{_people(total)}."
+        )
         headline.markdown(as_markdown(f"{sentence} {how}"))
-        self._show(curve.drop(columns="differs"), partial(reach_bars, curve, self.name), "reach", answers=channels, k=k)
+        self._show(curve, "reach", answers=channels, k=k)
 
     def compare(self) -> None:
         study = self.fit.study
@@ -168,8 +165,7 @@ class _Panels:
                 f"{chance_text(row['chance'])}."
             )
         headline.markdown(as_markdown(sentence))
-        draw = partial(comparison_bars, table, self.name, names[key])
-        self._show(table, draw, "two_audiences", other_name=names[key], other=other, answers=answers)
+        self._show(table, "two_audiences", other_name=names[key], other=other, answers=answers)
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
@@ -184,14 +180,10 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     panels = _Panels(workspace, fusion.fit, kept["name"], audience, population)
     size = panels.derive("size", None, lambda: audience_size(fusion.fit, audience, population))
     with sentence:
-        lead(f"“{kept['name']}” makes up {_figure(size)}{_people(size)}.")
-        base = f"Base: {counted(size['base'], 'real respondent')}, {size['glue_base']:,} of them in the glue."
-        st.caption(as_markdown(f"{describe(study, audience)}. {base}"))
+        lead(f"“{kept['name']}” makes up {in_sentence(size)}{_people(size)}.")
+        st.caption(as_markdown(f"{describe(study, audience)}. {wording.bases(size['base'], size['glue_base'])}."))
     if size["thin"]:
-        st.warning(
-            f"Fewer than {THIN_BASE} real respondents answered all of these questions and are in this audience, so its "
-            "figures lean on the model. Broaden it, or read them as rough.",
-            icon=":material/warning:",
-        )
+        message = f"{wording.THIN} are in this audience, so its figures lean on the model."
+        st.warning(f"{message} Broaden it, or read them as rough.", icon=":material/warning:")
     sections = {"Who they are": panels.profile, "Channels": panels.channels, "Combined reach": panels.reach}
     tabs(sections | {"Against another": panels.compare}, key="audience view")

@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.tables.grids import Truth, empty_audiences, mean_bound_width
+from fusion_core.cells import wording
 from fusion_core.demos import DEMOS
 from fusion_core.errors import listed
-from fusion_core.output.text import as_markdown, percent
+from fusion_core.output.text import as_markdown
 from fusion_core.study.answers import Answer, answer_labels, every_answer, opening_answers
 from fusion_core.study.study import Study
 from fusion_core.ui.widgets import bound, choose, choose_many
@@ -69,18 +70,11 @@ def choose_truth(workspace: Workspace, fusion: Fusion) -> Truth | None:
     return DEMOS[fusion.demo].truth if shown else None
 
 
-def with_interval(row: pd.Series) -> str:
-    """An estimate and its interval, for a sentence."""
-    return f"{percent(row['estimate'])} (95% interval {percent(row['lower'])} to {percent(row['upper'])})"
-
-
 def assumption_headline(table: pd.DataFrame) -> str | None:
     """The lead sentence for a crosstab with no glue behind any of it, which has no finding to offer."""
     if table["identified"].any():
         return None
-    width = mean_bound_width(table)
-    support = "your beliefs and an assumption" if "beliefs" in table else "an assumption"
-    sentence = f"No glue stands behind these estimates, so they rest on {support}."
+    sentence, width = wording.all_unlinked(table), mean_bound_width(table)
     if pd.isna(width):
         return sentence
     return f"{sentence} The surveys alone leave a range of {width:.0f} points on average."
@@ -92,11 +86,9 @@ def cautions(table: pd.DataFrame) -> None:
         message = f"No respondent is in {listed(empty, most=3)}, so no estimate is shown there."
         st.info(as_markdown(f"{message} Choose a broader audience or another split."), icon=":material/info:")
     if not table["identified"].all():
-        support = "your beliefs and, beyond them, " if "beliefs" in table else ""
         st.warning(
-            f"† No glue links these questions, so the estimate rests on {support}an assumption that the data "
-            "cannot test. Any value within the bounds fits the surveys just as well. Glue that "
-            "asks both questions would narrow it down.",
+            f"{wording.UNLINKED}, and the data cannot test what is assumed. Any value within the bounds fits the "
+            "surveys just as well. Glue that asks both questions would narrow it down.",
             icon=":material/warning:",
         )
 

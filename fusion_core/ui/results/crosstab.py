@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.tables.media_crosstab import media_crosstab
-from fusion_core.output.charts.audiences import key_to_marks
+from fusion_core.cells import wording
+from fusion_core.cells.marks import INTERVAL
 from fusion_core.output.charts.media_crosstab import MEASURES, crosstab_html, index_heatmap
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.answers import question_labels
@@ -29,7 +30,7 @@ def _opening(study: Study, questions: list[str], side: str) -> list[str]:
 def _headline(table: pd.DataFrame) -> str:
     cells = ~table["is_total"].to_numpy() & (table["row_question"].array != table["column_question"].array)
     if cells.any() and not table["identified"].to_numpy()[cells].any():
-        return "No glue links these rows and columns, so the cells rest on an assumption. Read their bounds."
+        return f"{wording.all_unlinked(table)} Read the bounds."
     above, below = (table["differs"].tolist().count(sign) for sign in (1, -1))
     return f"Of {counted(cells.sum(), 'cell')}, {above:,} stand credibly above the total and {below:,} below it."
 
@@ -57,8 +58,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     picture = st.container()
     st.caption(
         as_markdown(
-            f"{key_to_marks(table)} Column % is the share of the column who give the row's answer, with its 95% "
-            "interval; the index sets it against the total's 100. Bases count real respondents in all the files used. "
+            f"{wording.legend(table)} Column % is the share of the column who give the row's answer, with its "
+            f"{INTERVAL}; the index sets it against the total's 100. {wording.REAL_BASES} "
             "Some marks in a large table are chance: Top findings allows for that."
         )
     )

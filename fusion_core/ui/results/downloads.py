@@ -4,6 +4,7 @@ import io
 
 import streamlit as st
 
+from fusion_core.cells.marks import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output.respondents import file_stem, write_respondent_archive
 from fusion_core.ui.widgets import bound, lead
@@ -29,8 +30,8 @@ def cautions(fit: Fit) -> None:
     study = fit.study
     if fit.unlinked.any():
         st.warning(
-            "Where no glue links two questions, their link in these files rests on an assumption, and the files vary "
-            "too little to show it. For those pairs, read the bounds on the heatmap.",
+            f"For two questions that the glue never asked together, their link in these files {ASSUMED}, and the "
+            "files vary too little to show it. For those pairs, read the bounds on the heatmap.",
             icon=":material/warning:",
         )
     if study.d1.weight_column or study.d2.weight_column:

@@ -9,12 +9,13 @@ from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, Scan, scan
 from fusion_core.analysis.tables.grids import comparison
 from fusion_core.cells.marks import THIN_BASE
-from fusion_core.output.charts.comparisons import audience_bars
+from fusion_core.cells.wording import bases, span
+from fusion_core.output import drawings
 from fusion_core.output.text import as_html, counted
 from fusion_core.study.answers import every_answer
-from fusion_core.ui.pins import pin_button
+from fusion_core.ui.pins import pin_button, show_drawing
 from fusion_core.ui.slow_views import slow_view
-from fusion_core.ui.widgets import chart, csv_button, lead
+from fusion_core.ui.widgets import csv_button, lead
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -36,17 +37,14 @@ def _headline(found: Scan) -> str:
 
 
 def _chart(workspace: Workspace, fusion: Fusion, finding: Row) -> None:
-    target, audiences = (
-        (finding.target, finding.target_answer),
-        every_answer(fusion.fit.study, [finding.audience]),
-    )
-    figure = workspace.derive(
+    target = finding.target, finding.target_answer
+    audiences = every_answer(fusion.fit.study, [finding.audience])
+    drawing = workspace.derive(
         "finding chart",
         (fusion, target, finding.audience),
-        lambda: audience_bars(comparison(fusion.fits, target, audiences)),
+        lambda: drawings.of_comparison(comparison(fusion.fits, target, audiences)),
     )
-    chart(figure, "finding")
-    st.caption("The lines are 95% intervals. A dashed box is the range that the surveys allow without glue.")
+    show_drawing(drawing, "finding")
     pin_button(workspace, "bars", target=target, audiences=audiences)
 
 
@@ -64,11 +62,9 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         is_open = view.get("finding") == pair
         with st.container(border=True):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.html(
-                    f'<p class="gf-finding"><b>{number}.</b> {as_html(finding.sentence)}<small>95% interval '
-                    f"{finding.lower:.0%} to {finding.upper:.0%} · base {finding.base:,}, with "
-                    f"{finding.glue_base:,} in the glue</small></p>"
-                )
+                detail = f"{span(finding.lower, finding.upper)} · {bases(finding.base, finding.glue_base)}"
+                sentence = f"<b>{number}.</b> {as_html(finding.sentence)}"
+                st.html(f'<p class="gf-finding">{sentence}<small>{detail}</small></p>')
                 st.button(
                     "Hide chart" if is_open else "See chart",
                     key=f"finding {number}",

@@ -6,13 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.tables.grids import clearest_lift, crosstab, with_truth
-from fusion_core.cells.marks import THIN_BASE
-from fusion_core.output.charts.heatmap import probability_heatmap
+from fusion_core.cells.wording import in_sentence
+from fusion_core.output import drawings
 from fusion_core.output.text import as_markdown, percent
 from fusion_core.study.answers import question_labels
-from fusion_core.ui.pins import pin_button
-from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth, with_interval
-from fusion_core.ui.widgets import bound, chart, choose, csv_button, lead
+from fusion_core.ui.pins import pin_and_download, show_drawing
+from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
+from fusion_core.ui.widgets import bound, choose, lead
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -28,21 +28,9 @@ def _headline(table: pd.DataFrame) -> str:
         return f"No audience here{backed} stands clearly above the average."
     segment = f" in “{row['segment']}”" if row["segment"] else ""
     return (
-        f"The clearest lift: “{row['target_label']}” is {with_interval(row)} among “{row['audience_label']}”"
+        f"The clearest lift: “{row['target_label']}” is {in_sentence(row)} among “{row['audience_label']}”"
         f"{segment}, against {percent(row['overall'])} in its whole survey."
     )
-
-
-def _caption(table: pd.DataFrame) -> str:
-    caption = "Each cell is the share of the column's audience who give the row's answer"
-    caption += ", with the truth in brackets." if "truth" in table else "."
-    identified = table["identified"].to_numpy()
-    if not identified.all():
-        caption += " Under each † is the range that the surveys allow (the Fréchet bounds)."
-    caption += " Hover for its 95% interval and base." if identified.any() else " Hover for its base."
-    if table["thin"].to_numpy()[identified].any():
-        caption += f" \\* Fewer than {THIN_BASE} glue respondents."
-    return caption
 
 
 def _choose_segment(workspace: Workspace, segments: Sequence[str]) -> str:
@@ -87,10 +75,9 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     with headline:
         lead(_headline(table))
     with picture:
-        chart(workspace.derive("heatmap chart", inputs, lambda: probability_heatmap(table)), "heatmap")
-        st.caption(_caption(table))
+        drawing = workspace.derive("heatmap chart", inputs, lambda: drawings.of_heatmap(table))
+        show_drawing(drawing, "heatmap", "Hover for a cell's range and base.")
         cautions(table)
-    with st.container(horizontal=True):
-        shown = {"segment": segment} if segment else {}
-        pin_button(workspace, "heatmap", targets=targets, audiences=audiences, by=by, **shown)
-        csv_button(tabulate if segment else table, "heatmap.csv")
+    pin: dict[str, object] = {"targets": targets, "audiences": audiences, "by": by}
+    pin |= {"segment": segment} if segment else {}
+    pin_and_download(workspace, tabulate if segment else table, "heatmap.csv", "heatmap", **pin)

@@ -3,7 +3,6 @@
 from functools import partial
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from fusion_core.analysis.rows import rows_of
@@ -15,16 +14,17 @@ from fusion_core.analysis.tables.regression import (
     specify,
     strongest_term,
 )
-from fusion_core.cells.marks import THIN_BASE
+from fusion_core.cells import wording
+from fusion_core.cells.marks import ASSUMED, is_thin
 from fusion_core.errors import listed
 from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
-from fusion_core.output.charts.regression import forest_plot
+from fusion_core.output import drawings
 from fusion_core.output.text import as_markdown
 from fusion_core.study.answers import Answer, answer_labels, opening_answers, question_labels
-from fusion_core.ui.pins import pin_button
+from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.slow_views import slow_view
-from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, lead
+from fusion_core.ui.widgets import choose, choose_many, lead
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
@@ -55,15 +55,14 @@ def _choose(workspace: Workspace, fit: Fit) -> _Choice:
     return outcome, predictors, interactions
 
 
-def _fitted(fusion: Fusion, choice: _Choice, progress: Progress) -> tuple[pd.DataFrame, go.Figure]:
-    table = compare_regressions(fusion.fits, *choice, progress=progress)
-    return table, forest_plot(table)
+def _fitted(fusion: Fusion, choice: _Choice, progress: Progress) -> drawings.Drawing:
+    return drawings.of_regression(compare_regressions(fusion.fits, *choice, progress=progress))
 
 
 def _headline(own: pd.DataFrame) -> str:
     outcome, term = own["outcome"].iloc[0], strongest_term(own)
     if not own["identified"].all():
-        return f"No glue links “{outcome}” to some of these predictors, so their effects rest on an assumption."
+        return f"The glue never asked “{outcome}” with some of these predictors, so their effect {ASSUMED}."
     if not own["estimable"].any():
         return f"Too few respondents stand behind “{outcome}” and these predictors for an estimate."
     if term is None:
@@ -71,7 +70,7 @@ def _headline(own: pd.DataFrame) -> str:
     among = f"Among “{term['among']}”, " if term["among"] else ""
     return (
         f"{among}“{term['term']}” has {term['odds_ratio']:.2f} times the odds of “{outcome}”, against "
-        f"“{term['against']}” (95% interval {term['odds_lower']:.2f} to {term['odds_upper']:.2f})."
+        f"“{term['against']}” ({wording.span(term['odds_lower'], term['odds_upper'], form='.2f')})."
     )
 
 
@@ -82,8 +81,8 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
             "it compares, or everyone there gives the same answer. Merge rare answers, or remove an interaction."
         )
         st.info(as_markdown(message), icon=":material/info:")
-    if thin := [row.term for row in rows_of(own) if row.identified and row.estimable and row.base < THIN_BASE]:
-        message = f"Fewer than {THIN_BASE} real respondents stand behind {listed(thin, most=3)}."
+    if thin := [row.term for row in rows_of(own) if row.identified and row.estimable and is_thin(row.base)]:
+        message = f"{wording.THIN} stand behind {listed(thin, most=3)}."
         st.info(as_markdown(f"{message} Those effects come mostly from the model."), icon=":material/info:")
     honesty = (
         "**How far to trust this.** In tests on real surveys, effects across the two surveys came out weaker than they "
@@ -92,7 +91,7 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
     )
     if not table["identified"].all():
         honesty += (
-            " **A dotted interval has no glue behind it.** It rests on an assumption that the data cannot test. In the "
+            f" **A dotted interval has no glue behind it.** It {ASSUMED} that the data cannot test. In the "
             "same tests, such estimates lost most of the true effect, and a strong link can lie outside the interval."
         )
     if caution := method_of(fit).wording.regression_caution:
@@ -114,19 +113,10 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         with headline:  # or the controls would jump
             lead("The odds ratios will appear here.")
         return
-    table, figure = fitted
-    own = first_fit(table)
+    own = first_fit(fitted.table)
     with headline:
         lead(_headline(own))
-    chart(figure, "regression")
-    reading = "Each point is an odds ratio with the other predictors held equal, and its line is a 95% interval."
-    if own["interaction"].any():
-        reading += (
-            " A question in an interaction shows its effect among those who give the other question's reference "
-            "answer, and each × term multiplies that effect."
-        )
-    st.caption(f"{reading} The regression is fitted on each completed file and pooled by Rubin's rules.")
-    _cautions(table, own, fusion.fit)
-    with st.container(horizontal=True):
-        pin_button(workspace, "regression", outcome=choice[0], predictors=choice[1], interactions=choice[2])
-        csv_button(table, "regression.csv")
+    show_drawing(fitted, "regression", "The regression is fitted on each completed file and pooled by Rubin's rules.")
+    _cautions(fitted.table, own, fusion.fit)
+    pin = dict(zip(("outcome", "predictors", "interactions"), choice, strict=True))
+    pin_and_download(workspace, fitted.table, "regression.csv", "regression", **pin)

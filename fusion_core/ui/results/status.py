@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fusion_core.analysis.overview import weighted_files
+from fusion_core.cells.wording import REAL_BASES
 from fusion_core.errors import listed
 from fusion_core.fitting.methods import method_of
 from fusion_core.output.text import as_markdown
@@ -53,5 +54,5 @@ def show(workspace: Workspace) -> Fusion | None:
     set_aside(workspace)
     notes(beliefs.banner(fusion.fit))
     if (weighted := weighted_files(fusion.fit.study)) and method_of(fusion.fit).uses_weights:
-        st.caption(as_markdown(f"Survey weights are applied in {listed(weighted)}. Bases count real respondents."))
+        st.caption(as_markdown(f"Survey weights are applied in {listed(weighted)}. {REAL_BASES}"))
     return fusion

@@ -6,11 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.checks.holdout import FOLDS, describe_hold_out, hold_out
-from fusion_core.analysis.checks.trust import FUSED, NO_GLUE, alternatives, describe_margins, distances, margins_of
+from fusion_core.analysis.checks.trust import describe_margins, distances, margins_of
 from fusion_core.cells.marks import with_beliefs
-from fusion_core.output.charts.trust import alternatives_plot, holdout_plot, margins_plot
+from fusion_core.cells.wording import LINES
+from fusion_core.output import drawings
+from fusion_core.output.charts.trust import holdout_plot, margins_plot
 from fusion_core.ui.page import guarded, link_to
-from fusion_core.ui.pins import pin_button
+from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.results.controls import choose_target_and_audiences
 from fusion_core.ui.steps import SPLIT_TEST
@@ -28,21 +30,21 @@ def _margins(table: pd.DataFrame) -> None:
             + (" A belief about a known share also moves it, as intended." if "beliefs" in table else ""),
             icon=":material/warning:",
         )
-    details = st.expander("Fused shares beside each survey's own", not table["agrees"].all(), on_change="rerun")
+    details = st.expander(drawings.MARGINS_TITLE, not table["agrees"].all(), on_change="rerun")
     if not details.open:
         return
     with details:
         chart(margins_plot(table), "margins")
         st.caption(
-            "The surveys' shares use their weights, and the lines are 95% intervals. A long list is cut to the "
-            "widest gaps. Matching shares are needed, but cannot show that the links between the surveys are right."
+            f"The surveys' shares use their weights. {LINES} A long list is cut to the widest gaps. "
+            f"{drawings.MARGINS_CAVEAT}"
         )
         csv_button(table, "margins.csv")
 
 
 def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
     fit, job = fusion.fit, workspace.jobs.get(HOLD_OUT)
-    heading("Does the glue help to predict real people?")
+    heading(drawings.HOLD_OUT_TITLE)
     if fit.settings.glue == "ignore":
         st.info("This fit used no glue, so nothing can test its links between the surveys.", icon=":material/info:")
         return
@@ -77,27 +79,14 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
     heading("What would other methods say?")
     headline = st.container()
     target, audiences = choose_target_and_audiences(workspace, fusion.fit.study)
-    inputs = fusion, target, tuple(audiences)
-    table = workspace.derive(
-        "alternatives",
-        inputs,
-        lambda: alternatives(fusion.fit, target, audiences, fusion.without_glue),
-    )
-    table = with_beliefs(table, fusion.fit, table["method"].isin([FUSED, NO_GLUE]))
-    if gaps := distances(table):
+    draw = partial(drawings.of_alternatives, fusion.fit, target, audiences, fusion.without_glue)
+    drawing = workspace.derive("alternatives", (fusion, target, tuple(audiences)), draw)
+    if gaps := distances(drawing.table):
         listing = "; ".join(f"{method.lower()}, {gap:.1f} points" for method, gap in gaps.items())
         with headline:
             lead(f"Average distance from the fused shares: {listing}.")
-    chart(workspace.derive("alternatives chart", inputs, partial(alternatives_plot, table)), "alternatives")
-    st.caption(
-        "Lines are 95% intervals, or, where no glue links the questions, the whole range that the surveys allow. "
-        "The glue alone is its own crosstab, which is off if the glue is not representative. Exact matching "
-        "assumes that the shared questions explain the whole link."
-        + (" Each fit includes your beliefs; the glue alone and matching do not." if "beliefs" in table else "")
-    )
-    with st.container(horizontal=True):
-        pin_button(workspace, "alternatives", target=target, audiences=audiences)
-        csv_button(table, "methods.csv")
+    show_drawing(drawing, "alternatives")
+    pin_and_download(workspace, drawing.table, "methods.csv", "alternatives", target=target, audiences=audiences)
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:

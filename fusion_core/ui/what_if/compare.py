@@ -12,6 +12,8 @@ from fusion_core.analysis.what_if.differences import (
     shared_answers,
     side_by_side,
 )
+from fusion_core.cells import wording
+from fusion_core.cells.marks import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.scenarios import difference_heatmap, scenario_intervals
 from fusion_core.output.text import as_markdown, counted, percent
@@ -37,7 +39,7 @@ def _headline(differences: pd.DataFrame, changes: pd.DataFrame, before: str, aft
     return (
         f"{sentence} “{row['target_label']}” among “{row['audience_label']}” moves most, from "
         f"{percent(row['estimate_before'])} to {percent(row['estimate_after'])}"
-        f"{'' if row['identified'] else ', though without glue that rests on an assumption'}."
+        f"{'' if row['identified'] else f', though without glue that {ASSUMED}'}."
     )
 
 
@@ -90,11 +92,7 @@ def _intervals(workspace: Workspace, fits: dict[str, Fit], differences: pd.DataF
         lambda: side_by_side(fits, [(cell[:2], cell[2:]) for cell in cells]),
     )
     chart(scenario_intervals(table), "scenario_intervals")
-    caption = "Blue lines are 95% intervals. " if table["identified"].any() else ""
-    if not table["identified"].all():
-        caption += "Without glue the estimate (hollow) rests on an assumption, and the grey bar is the range that "
-        caption += "the surveys allow."
-    st.caption(caption)
+    st.caption(wording.ranges_shown(table, "the grey bar behind its hollow dot"))
     csv_button(table, "scenario_intervals.csv")
 
 
@@ -102,7 +100,8 @@ def _comparison(workspace: Workspace, headline: DeltaGenerator) -> None:
     fits, labels = {}, {}
     for name, result in runs.finished(workspace).items():
         fits[name] = fit = runs.fit_of(workspace, result)
-        remarks = ["out of date"] * (not workspace.is_current(result)) + ["rests on a belief"] * bool(fit.study.beliefs)
+        remarks = ["out of date"] * (not workspace.is_current(result))
+        remarks += [wording.ON_BELIEF.lower()] * bool(fit.study.beliefs)
         labels[name] = f"{name} ({', '.join(remarks)})" if remarks else name
     view, columns = workspace.choices.view, st.columns([3, 3, 3, 2.4], vertical_alignment="bottom")
     with columns[0]:
@@ -125,7 +124,7 @@ def _comparison(workspace: Workspace, headline: DeltaGenerator) -> None:
     chart(difference_heatmap(differences, before, after), "differences")
     caption = f"Each cell is “{after}” minus “{before}”, in points. Bold ones exceed the sampler's own noise."
     if not differences["identified"].all():
-        caption += " † In one run or both no glue links these questions, so the estimate rests on an assumption."
+        caption += f" {wording.UNLINKED_KEY} That may be so in one run or in both."
     st.caption(as_markdown(caption))
     notes([f"{name}: {note}" for name in (before, after) for note in fits[name].notes])
     csv_button(differences, "differences.csv")

@@ -15,6 +15,7 @@ from fusion_core.analysis.what_if.planning import (
     plan_glue,
     smallest_for_width,
 )
+from fusion_core.cells.marks import INTERVAL
 from fusion_core.output.charts.planning import cost_plot
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.answers import question_labels
@@ -150,7 +151,7 @@ def show(workspace: Workspace) -> None:
     with columns[2]:
         budget = _number("Budget", view, "plan budget", 5000, 500.0, format="%.0f")
     with columns[3]:
-        meaning = "Of a 95% interval, end to end: 10 points is about ±5."
+        meaning = f"Of a {INTERVAL}, end to end: 10 points is about ±5."
         width = _number("Wanted width (points)", view, "plan width", 10, 1.0, format="%.1f", help=meaning)
     current = planned is not None and planned.inputs == inputs
     if planned is not None and not current:

@@ -5,6 +5,8 @@ import streamlit as st
 
 from fusion_core.analysis.what_if.sensitivity import PREVIEW_NOTE
 from fusion_core.analysis.what_if.supposing import belief_effect
+from fusion_core.cells import wording
+from fusion_core.cells.marks import ASSUMED
 from fusion_core.fitting.methods import choose_settings
 from fusion_core.fusion import Fit, preview
 from fusion_core.model.running import part_of
@@ -47,7 +49,7 @@ def _preview_job(workspace: Workspace, study: Study, supposed: Study, belief: Be
 
 def _preview_sentence(effect: pd.DataFrame) -> str:
     now, changed = effect.iloc[0], effect.iloc[1]
-    assumed = " (an assumption: no glue links these questions)" if pd.isna(now["lower"]) else ""
+    assumed = f", which {ASSUMED}: {wording.UNLINKED.lower()}" if pd.isna(now["lower"]) else ""
     return (
         f"Preview: with this belief the share is {changed['estimate']:.0%}, against {now['estimate']:.0%} now{assumed}."
     )
@@ -60,7 +62,7 @@ def _preview(workspace: Workspace, study: Study, supposed: Study, belief: Belief
         with st.container(height=208, border=False, vertical_alignment="center"):
             job_progress(job, cancel_key=f"cancel {PREVIEW}")
     elif isinstance(job.result, pd.DataFrame):
-        chart(effect_plot(job.result, f"Preview. Rests on a belief: {belief.describe()}"), "belief")
+        chart(effect_plot(job.result, f"Preview. {wording.ON_BELIEF}: {belief.describe()}"), "belief")
         return _preview_sentence(job.result)
     else:
         job_panel(job, PREVIEW)
@@ -86,7 +88,7 @@ def _try_out(workspace: Workspace, study: Study, belief: Belief) -> str | None:
             on_click=suppose_kept.keep,
             args=(workspace, belief),
         )
-        st.caption(f"{PREVIEW_NOTE} The lines are 95% intervals.")
+        st.caption(f"{PREVIEW_NOTE} {wording.LINES}")
     return finding
 
 

@@ -8,6 +8,8 @@ import streamlit as st
 
 from fusion_core.analysis.what_if.sensitivity import Conclusion, sensitivity
 from fusion_core.analysis.what_if.supposing import answers_label, tipping_sentence
+from fusion_core.cells.marks import ASSUMED
+from fusion_core.cells.wording import ON_BELIEF
 from fusion_core.fitting.methods import choose_settings
 from fusion_core.output.charts.beliefs import sensitivity_plot
 from fusion_core.study.answers import opening_answers
@@ -64,7 +66,7 @@ def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Concl
 
     def work(progress: Progress) -> Swept:
         sweep = sensitivity(study, belief, conclusion, settings, progress=progress, executor=executor())
-        note = f"Quick previews among {audience}. Rests on a belief, worth {belief.respondents:,.0f} interviews."
+        note = f"Quick previews among {audience}. {ON_BELIEF}, worth {belief.respondents:,.0f} interviews."
         figure = sensitivity_plot(sweep, f"Believed {share}", f"Lead of {first} over {second}", note)
         labels = {"audience": audience, "first_answer": first, "second_answer": second}
         table = sweep.curve.assign(**labels, preview=True, rests_on_belief=True, beliefs=supposed)
@@ -103,6 +105,6 @@ def show(workspace: Workspace, study: Study, belief: Belief) -> None:
     st.caption(
         "Each point is a quick preview, so the tipping point may move a little in a full fit. Glue that disagrees "
         "holds the fitted share back from the believed one: hover to see both. An answer that neither glue nor a "
-        "belief links to the audience rests on an assumption, which the band does not cover."
+        f"belief links to the audience {ASSUMED}, which the band does not cover."
     )
     csv_button(swept.table, "sensitivity.csv")
