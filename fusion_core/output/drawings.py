@@ -70,9 +70,8 @@ def of_regression(table: pd.DataFrame) -> Drawing:
             " A question in an interaction shows its effect among those who give the other question's reference "
             "answer, and each × term multiplies that effect."
         )
-    if (own["identified"] & is_thin(own["base"])).any():
-        caption += f" {wording.THIN_KEY}"
-    return Drawing(table, forest_plot(table), caption)
+    legend = wording.legend(own[["identified"]].assign(thin=is_thin(own["base"])))
+    return Drawing(table, forest_plot(table), f"{caption} {legend}")
 
 
 def of_audience(table: pd.DataFrame, pin: Mapping[str, Any]) -> Drawing:

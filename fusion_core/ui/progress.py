@@ -1,9 +1,15 @@
-"""Live progress of a background job."""
+"""Starting a background job, and its live progress."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from fusion_core.output.text import as_markdown, duration
-from fusion_core.workspace.jobs import Job
+from fusion_core.workspace.jobs import Job, Progress
+from fusion_core.workspace.workspace import Workspace
+
+T = TypeVar("T")
 
 
 def _status(job: Job) -> str:
@@ -39,3 +45,28 @@ def job_panel(job: Job | None, key: str) -> None:
         st.error(as_markdown(job.error), icon=":material/error:")
     elif job.state == "cancelled":
         st.info("The run was cancelled. Your files, settings and any earlier result are kept.", icon=":material/info:")
+
+
+def on_request(
+    workspace: Workspace,
+    name: str,
+    inputs: object,
+    work: Callable[[Progress], T],
+    button: str,
+    label: str,
+    **style: Any,
+) -> tuple[T | None, bool]:
+    """A button that starts `work` unless it has been done for these inputs, and then its progress.
+
+    Returns the latest value, if there is one, and whether it is of these inputs. The job's result is both.
+    """
+    running = workspace.is_running(name)  # asked first, so that a job that ends now is not mistaken for none
+    made_from, value = workspace.value(name) or (None, None)
+    current = value is not None and made_from == inputs
+    style["disabled"] = running or style.get("disabled", False)
+    if not current and st.button(button, icon=":material/play_arrow:", **style):
+        workspace.start(name, label, lambda progress: (inputs, work(progress)))
+        st.rerun()
+    if (job := workspace.jobs.get(name)) and job.label == label:
+        job_panel(job, name)
+    return value, current

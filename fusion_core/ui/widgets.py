@@ -1,6 +1,7 @@
 """Small pieces that pages share. Each escapes the text that it is given."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
@@ -41,23 +42,44 @@ def notes(messages: Sequence[str]) -> None:
         st.info(listing if len(messages) > 1 else as_markdown(messages[0]), icon=":material/info:")
 
 
+def warn(text: str) -> None:
+    st.warning(as_markdown(text), icon=":material/warning:")
+
+
+def inform(text: str) -> None:
+    st.info(as_markdown(text), icon=":material/info:")
+
+
+def out_of_date(what: str, inputs: str = "The files, roles, beliefs or settings") -> None:
+    """Warn that something was made from earlier inputs. `what` ends in its verb: "This plan is"."""
+    st.warning(f"**{as_markdown(what)} out of date.** {inputs} have changed since.", icon=":material/history:")
+
+
+@contextmanager
+def menu(title: str) -> Iterator[None]:
+    """A button that opens a box wide enough for lists of questions."""
+    with st.popover(title, icon=":material/checklist:", width="stretch"), st.container(width=560):
+        yield
+
+
 def chart(figure: go.Figure, key: str) -> None:
     """A figure in the project's theme, with a button that saves it as a picture."""
     config = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": {"scale": 2}}
     st.plotly_chart(figure, theme=None, key=key, config=config)
 
 
+def download_button(label: str, make: Callable[[], bytes], name: str, mime: str | None = None, **style: Any) -> None:
+    """Offer a file, which is made when it is asked for."""
+    st.download_button(label, make, name, mime, on_click="ignore", icon=":material/download:", **style)
+
+
 def csv_button(table: Table, file_name: str) -> None:
     """Offer a table as a CSV file. One that is given as a function is worked out when it is asked for."""
-    st.download_button(
-        "Download this table (CSV)",
-        lambda: to_csv(table() if callable(table) else table),
-        file_name,
-        "text/csv",
-        key=f"download {file_name}",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+
+    def make() -> bytes:
+        return to_csv(table() if callable(table) else table)
+
+    download_button("Download this table (CSV)", make, file_name, "text/csv", key=f"download {file_name}")
 
 
 def tabs(sections: Mapping[str, Callable[[], None]], key: str) -> None:

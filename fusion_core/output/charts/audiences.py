@@ -12,7 +12,7 @@ from fusion_core.cells.wording import bases, belief_note
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
 from fusion_core.output.charts.cell_text import figure_hover
 from fusion_core.output.charts.figure import Spec, figure
-from fusion_core.output.charts.marks import hovering, upright_line, whiskers
+from fusion_core.output.charts.marks import RIMMED, dots, hovering, upright_line, whiskers
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import INK, ORANGE, SEQUENTIAL
 
@@ -56,14 +56,8 @@ def answer_bars(table: pd.DataFrame, name: str, by: str = "reach") -> go.Figure:
     if by == "index":
         line = upright_line(100, {"color": ORANGE, "width": 2}, "Everyone")
         return _finished([bars], table, labels, figures, titled("Index (everyone is 100)"), shapes=[line])
-    everyone = {
-        "name": "Everyone",
-        "x": [row.overall for row in rows],
-        "y": list(range(len(rows))),
-        "mode": "markers",
-        "marker": {"symbol": "diamond", "size": 11, "color": ORANGE, "line": {"color": "white", "width": 1}},
-        "hovertemplate": "Everyone: %{x:.1%}<extra></extra>",
-    }
+    marker = {"symbol": "diamond", "size": 11, "color": ORANGE} | RIMMED
+    everyone = dots("Everyone", [row.overall for row in rows], range(len(rows)), "Everyone: %{x:.1%}", **marker)
     return _finished([bars, everyone], table, labels, figures, SHARE_AXIS | titled("Share of the audience"))
 
 

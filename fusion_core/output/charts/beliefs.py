@@ -9,7 +9,15 @@ from fusion_core.cells.marks import ASSUMED, INTERVAL, mark
 from fusion_core.cells.wording import span
 from fusion_core.output.charts.axes import row_axis, titled
 from fusion_core.output.charts.figure import figure
-from fusion_core.output.charts.marks import BOUNDS_BOX, band, level_line, upright_line, whiskers
+from fusion_core.output.charts.marks import (
+    BOUNDS_BOX,
+    band,
+    curve,
+    dots,
+    level_line,
+    upright_line,
+    whiskers,
+)
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, GREY, MUTED, ORANGE
 
@@ -20,20 +28,11 @@ def effect_plot(effect: pd.DataFrame, note: str) -> go.Figure:
     for line, row in enumerate(rows):
         colour, ranged = BLUE if line else MUTED, pd.notna(row.lower)
         interval = span(row.lower, row.upper, form=".1%") if ranged else ASSUMED.capitalize()
-        dot = {
-            "name": row.fit,
-            "x": [row.estimate],
-            "y": [line],
-            "mode": "markers+text",
-            "text": [f"{row.estimate:.0%}{mark(ranged)}"],
-            "textposition": "top center",
-            "marker": {"size": 12, "color": colour},
-            "hovertemplate": f"<b>%{{x:.1%}}</b><br>{interval}<extra></extra>",
-            "showlegend": False,
-        }
-        traces.append(
-            dot | ({"error_x": whiskers([(row.lower, row.estimate, row.upper)], colour, 4)} if ranged else {})
-        )
+        dot = dots(row.fit, [row.estimate], [line], f"<b>%{{x:.1%}}</b><br>{interval}", size=12, color=colour)
+        dot |= {"mode": "markers+text", "text": [f"{row.estimate:.0%}{mark(ranged)}"], "textposition": "top center"}
+        if ranged:
+            dot["error_x"] = whiskers([(row.lower, row.estimate, row.upper)], colour, 4)
+        traces.append(dot | {"showlegend": False})
     first = rows[0]
     shapes = [upright_line(first.believed, {"color": ORANGE, "width": 2}, "You believe")]
     if pd.notna(first.bound_lower):
@@ -46,16 +45,12 @@ def effect_plot(effect: pd.DataFrame, note: str) -> go.Figure:
 
 def sensitivity_plot(sweep: Sensitivity, believed: str, lead: str, note: str) -> go.Figure:
     """Draw a sweep: the first answer's lead over the second, against the believed share, with tipping points."""
-    curve = sweep.curve
-    shares = curve["probability"].tolist()
-    upper, estimate, lower = ((100 * curve[name]).tolist() for name in ("upper", "estimate", "lower"))
-    line = {
-        "name": as_chart_label(lead, 95, 1),
-        "x": shares,
-        "y": estimate,
+    table = sweep.curve
+    shares = table["probability"].tolist()
+    upper, estimate, lower = ((100 * table[name]).tolist() for name in ("upper", "estimate", "lower"))
+    line = curve(as_chart_label(lead, 95, 1), shares, estimate, color=BLUE, width=3) | {
         "mode": "lines+markers",
-        "line": {"color": BLUE, "width": 3},
-        "customdata": curve[["fitted", "first", "second", "chance"]].to_numpy().tolist(),
+        "customdata": table[["fitted", "first", "second", "chance"]].to_numpy().tolist(),
         "hovertemplate": "Believed %{x:.0%}, fitted %{customdata[0]:.0%}<br>"
         "<b>%{customdata[1]:.0%} against %{customdata[2]:.0%}</b><br>"
         "Chance that the first leads: %{customdata[3]:.0%}<extra></extra>",

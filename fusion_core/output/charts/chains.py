@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from fusion_core.analysis.rows import grouped, rows_of
 from fusion_core.output.charts.axes import titled
 from fusion_core.output.charts.figure import Spec, figure
-from fusion_core.output.charts.marks import level_line
+from fusion_core.output.charts.marks import curve, level_line
 from fusion_core.output.theme import BLUE, GREY, MUTED
 
 _MOST_CHAINS_IN_LEGEND = 6
@@ -16,13 +16,7 @@ _DRAW_AXIS = titled("Draw") | {"showgrid": False}
 
 def _chain_lines(draws: pd.DataFrame, value: str) -> list[Spec]:
     return [
-        {
-            "name": f"Chain {number}",
-            "x": [row.draw for row in rows],
-            "y": [getattr(row, value) for row in rows],
-            "mode": "lines",
-            "line": {"width": 1.2},
-        }
+        curve(f"Chain {number}", [row.draw for row in rows], [getattr(row, value) for row in rows], width=1.2)
         for number, rows in enumerate(grouped(rows_of(draws), "chain").values(), start=1)
     ]
 
@@ -33,9 +27,8 @@ def trace_plot(traces: pd.DataFrame, pooled: bool = False) -> go.Figure:
     legend = not pooled and len(lines) <= _MOST_CHAINS_IN_LEGEND
     if pooled:
         mean = traces.groupby("draw")["value"].mean()
-        average = {"name": "Average", "x": mean.index.tolist(), "y": mean.tolist(), "mode": "lines"}
         lines = [line | {"line": {"color": GREY, "width": 0.7}, "hoverinfo": "skip"} for line in lines]
-        lines.append(average | {"line": {"color": BLUE, "width": 3}})
+        lines.append(curve("Average", mean.index.tolist(), mean.tolist(), color=BLUE, width=3))
     return figure(lines, _HEIGHT, _DRAW_AXIS, {"tickformat": ".1%"}, showlegend=legend)
 
 

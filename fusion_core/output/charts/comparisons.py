@@ -13,7 +13,7 @@ from fusion_core.cells.wording import belief_note
 from fusion_core.output.charts.axes import MOST_UPRIGHT, SHARE_AXIS, column_axis, titled
 from fusion_core.output.charts.cell_text import bounds_texts, estimate_hovers
 from fusion_core.output.charts.figure import Spec, figure
-from fusion_core.output.charts.marks import BOUNDS_BOX, hovering, whiskers
+from fusion_core.output.charts.marks import BOUNDS_BOX, RIMMED, dots, hovering, whiskers
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED, ORANGE
 
@@ -65,10 +65,9 @@ class _Comparison:
     def figure(self, traces: list[Spec], box_width: float, **layout: Any) -> go.Figure:
         count, first = len(self._labels), self._rows[0]
         if hasattr(first, "truth"):
-            truths = {"x": list(range(count)), "y": [row.truth for row in self._labels.values()]}
-            marker = {"symbol": "diamond", "size": 12, "color": ORANGE, "line": {"color": "white", "width": 1}}
-            style = {"mode": "markers", "marker": marker, "hovertemplate": "Truth: %{y:.1%}<extra></extra>"}
-            traces = [*traces, {"name": "Truth"} | truths | style]
+            truths = [row.truth for row in self._labels.values()]
+            marker = {"symbol": "diamond", "size": 12, "color": ORANGE} | RIMMED
+            traces = [*traces, dots("Truth", range(count), truths, "Truth: %{y:.1%}", **marker)]
         labels = [f"{label} {mark(row.identified, row.thin)}".rstrip() for label, row in self._labels.items()]
         x = column_axis(labels, count) | {"range": [-0.5, count - 0.5]}
         y = SHARE_AXIS | titled(as_chart_label(first.target_label, 45))

@@ -88,6 +88,12 @@ def probability_heatmap(table: pd.DataFrame) -> go.Figure:
     return figure(traces, height, x, row_axis(targets, 32), panels=panels, note=belief_note(table), coloraxis=scale)
 
 
+def tile_chart(trace: Spec, rows: list[str], columns: list[str], note: str = "") -> go.Figure:
+    """One trace of `tiles`, with its columns named above it."""
+    height = (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows))
+    return figure([trace], height, column_axis(columns, len(columns), side="top"), row_axis(rows, 32), note=note)
+
+
 def width_heatmap(widths: pd.DataFrame) -> go.Figure:
     """Draw `overview.labelled_widths`: how far apart the bounds are for each pair of questions."""
     grid, (rows, columns) = laid_out(widths, "d1_label", "d2_label")
@@ -102,6 +108,4 @@ def width_heatmap(widths: pd.DataFrame) -> go.Figure:
     }
     if len(columns) > 30:
         del trace["texttemplate"]
-    height = (120 if len(columns) <= MOST_UPRIGHT else 220) + 36 * len(grid)
-    y = row_axis(rows, 32)
-    return figure([trace], height, column_axis(columns, len(columns), side="top"), y)
+    return tile_chart(trace, rows, columns)

@@ -1,6 +1,7 @@
 """Pieces that several charts draw alike."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from fusion_core.output.charts.figure import Spec
 from fusion_core.output.theme import INK
@@ -11,6 +12,24 @@ BOUNDS_BOX: Spec = {
     "line": {"color": INK, "width": 1, "dash": "dash"},
 }
 """The shape that stands for the range that the surveys allow."""
+RIMMED: Spec = {"line": {"color": "white", "width": 1}}
+"""Keeps a marker apart from whatever lies under it."""
+
+
+def dots(name: str, x: Iterable[float], y: Iterable[float], hover: Sequence[str] | str, **marker: Any) -> Spec:
+    """A trace of markers. `hover` is a text for each, or one template, which must hold none of the user's text."""
+    hovers = {"hovertemplate": f"{hover}<extra></extra>"} if isinstance(hover, str) else hovering(hover)
+    return {"name": name, "x": list(x), "y": list(y), "mode": "markers", "marker": {"size": 10} | marker} | hovers
+
+
+def curve(name: str, x: Iterable[float], y: Iterable[float], **line: Any) -> Spec:
+    """A trace that is a line."""
+    return {"name": name, "x": list(x), "y": list(y), "mode": "lines", "line": line}
+
+
+def guide(x: Iterable[float], y: Iterable[float], **line: Any) -> Spec:
+    """A `curve` with no hover, and no place in the legend."""
+    return curve("", x, y, **line) | {"showlegend": False, "hoverinfo": "skip"}
 
 
 def hovering(texts: Sequence[object]) -> Spec:

@@ -14,9 +14,9 @@ from fusion_core.analysis.tables.media_crosstab import crosstab_lines
 from fusion_core.cells.marks import ARROWS, mark
 from fusion_core.cells.wording import NOBODY, bases, belief_note, with_range
 from fusion_core.errors import InputError
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, row_axis, titled
+from fusion_core.output.charts.axes import MOST_UPRIGHT, titled
 from fusion_core.output.charts.cell_text import naming
-from fusion_core.output.charts.figure import figure
+from fusion_core.output.charts.heatmap import tile_chart
 from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
 from fusion_core.output.text import as_html
 from fusion_core.output.theme import INK
@@ -111,6 +111,4 @@ def index_heatmap(table: pd.DataFrame) -> go.Figure:
     bar = colour_bar(140) | titled("Index") | {"tickvals": [-1, 0, 1], "ticktext": ["50", "100", "200"]}
     trace |= hovering(each(_index_hover)) | {"hoverongaps": False}
     trace |= {"colorscale": colour_scale(_DIVERGING), "zmin": -1, "zmax": 1, "colorbar": bar}
-    height = (120 if len(columns) <= MOST_UPRIGHT else 220) + 38 * max(3, len(rows))
-    x = column_axis(columns, len(columns), side="top") | {"tickfont": {"size": 12}}
-    return figure([trace], height, x, row_axis(rows, 32), note=belief_note(table))
+    return tile_chart(trace, rows, columns, belief_note(table))

@@ -12,7 +12,7 @@ from fusion_core.cells.wording import UNLINKED, bases, belief_note
 from fusion_core.output.charts.axes import hover_label, row_axis, titled
 from fusion_core.output.charts.cell_text import figure_hover
 from fusion_core.output.charts.figure import Spec, figure
-from fusion_core.output.charts.marks import hovering, upright_line
+from fusion_core.output.charts.marks import dots, guide, upright_line
 from fusion_core.output.text import as_chart_label, as_html
 from fusion_core.output.theme import BLUE, MUTED, ORANGE
 
@@ -36,28 +36,14 @@ def _hover(row: Row) -> str:
 
 def _fit_traces(points: list[tuple[float, Row]], name: str, first: bool) -> list[Spec]:
     colour, symbol = (BLUE, "circle") if first else (ORANGE, "square")
-    lines = [
-        {
-            "x": [end for _, row in part for end in (row.odds_lower, row.odds_upper, math.nan)],
-            "y": [y for y, _ in part for _ in range(3)],
-            "mode": "lines",
-            "line": {"color": colour, "width": 2, "dash": "solid" if identified else "dot"},
-            "legendgroup": name,
-            "showlegend": False,
-            "hoverinfo": "skip",
-        }
-        for identified in (False, True)
-        if (part := [(y, row) for y, row in points if row.identified == identified])
-    ]
-    dots = {
-        "name": as_html(name),
-        "x": [row.odds_ratio for _, row in points],
-        "y": [y for y, _ in points],
-        "mode": "markers",
-        "marker": {"color": colour, "size": 10, "symbol": symbol},
-        "legendgroup": name,
-    }
-    return [*lines, dots | hovering([_hover(row) for _, row in points])]
+    traces = []
+    for identified, dash in ((False, "dot"), (True, "solid")):
+        if part := [(y, row) for y, row in points if row.identified == identified]:
+            ends = [end for _, row in part for end in (row.odds_lower, row.odds_upper, math.nan)]
+            traces.append(guide(ends, [y for y, _ in part for _ in range(3)], color=colour, width=2, dash=dash))
+    ratios, hover = [row.odds_ratio for _, row in points], [_hover(row) for _, row in points]
+    traces.append(dots(as_html(name), ratios, [y for y, _ in points], hover, color=colour, symbol=symbol))
+    return [trace | {"legendgroup": name} for trace in traces]
 
 
 def _term_label(row: Row) -> str:

@@ -8,10 +8,11 @@ import plotly.graph_objects as go
 from fusion_core.analysis.rows import Row, laid_out, rows_of
 from fusion_core.cells.marks import mark
 from fusion_core.cells.wording import NOBODY, belief_note
-from fusion_core.output.charts.axes import MOST_UPRIGHT, column_axis, hover_label, row_axis
+from fusion_core.output.charts.axes import MOST_UPRIGHT, hover_label, row_axis
 from fusion_core.output.charts.cell_text import estimate_hovers, figure_hover, naming
 from fusion_core.output.charts.figure import Panels, Spec, figure
-from fusion_core.output.charts.marks import colour_bar, colour_scale, hovering, tiles
+from fusion_core.output.charts.heatmap import tile_chart
+from fusion_core.output.charts.marks import colour_bar, colour_scale, dots, guide, hovering, tiles
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, GREY, INK, MUTED
 
@@ -43,27 +44,25 @@ def difference_heatmap(table: pd.DataFrame, before: str, after: str) -> go.Figur
     rows, names = rows_of(table), {"before": before, "after": after}
     places, (targets, audiences) = laid_out(table, "target_label", "audience_label")
     grid = [[rows[place] for place in line] for line in places]
-    upright = len(audiences) <= MOST_UPRIGHT
     reach = max(_LEAST_SCALE, 100 * float(table["difference"].abs().fillna(0).max()))
     trace = tiles(
         [[100 * cell.difference for cell in line] for line in grid],
         [list(map(_difference_text, line)) for line in grid],
-        {"size": 16 if upright else 12, "color": INK},
+        {"size": 16 if len(audiences) <= MOST_UPRIGHT else 12, "color": INK},
     )
     trace |= hovering([[_difference_hover(cell, names) for cell in line] for line in grid])
     trace |= {"zmin": -reach, "zmax": reach, "colorscale": colour_scale(_DIVERGING)}
     trace["colorbar"] = colour_bar(150) | {"ticksuffix": " points"}
-    height = (100 if upright else 200) + max(150, 38 * len(targets))
-    x = column_axis(audiences, len(audiences), side="top")
-    return figure([trace], height, x, row_axis(targets, 32), note=belief_note(table))
+    return tile_chart(trace, targets, audiences, belief_note(table))
 
 
 def _interval_traces(row: Row, y: int) -> list[Spec]:
     line = {"color": BLUE, "width": 2.5} if row.identified else {"color": GREY, "width": 12}
     marker = {"color": BLUE, "symbol": "circle"} if row.identified else {"color": INK, "symbol": "circle-open"}
-    dot = {"x": [row.estimate], "y": [y], "mode": "markers", "marker": {"size": 11} | marker}
-    span = {"x": [row.lower, row.upper], "y": [y, y], "mode": "lines", "line": line, "hoverinfo": "skip"}
-    return [span, dot | hovering([row.hover])]
+    return [
+        guide([row.lower, row.upper], [y, y], **line),
+        dots("", [row.estimate], [y], [row.hover], size=11, **marker),
+    ]
 
 
 def scenario_intervals(table: pd.DataFrame) -> go.Figure:

@@ -1,7 +1,6 @@
 """Charts of the checks on a fit: margins, hold-out prediction, and other methods."""
 
 import math
-from collections.abc import Iterable
 from heapq import nlargest
 from typing import Any
 
@@ -14,11 +13,11 @@ from fusion_core.cells.wording import bases, belief_note
 from fusion_core.output.charts.axes import SHARE_AXIS, hover_label, row_axis, titled
 from fusion_core.output.charts.cell_text import figure_hover
 from fusion_core.output.charts.figure import Spec, figure
-from fusion_core.output.charts.marks import hovering, level_line, upright_line, whiskers
+from fusion_core.output.charts.marks import dots, level_line, upright_line, whiskers
 from fusion_core.output.text import as_chart_label
 from fusion_core.output.theme import BLUE, FILE_COLOURS, GREEN, GREY, INK, MUTED, ORANGE
 
-METHOD_MARKERS = {
+METHOD_MARKERS: dict[str, Spec] = {
     FUSED: {"color": BLUE, "symbol": "circle"},
     GLUE_ALONE: {"color": ORANGE, "symbol": "diamond"},
     NO_GLUE: {"color": GREY, "symbol": "square"},
@@ -30,10 +29,6 @@ _VERDICTS = {
     "hurts": ("Glue hurts", ORANGE, "diamond"),
 }
 _MOST_LINES = 40
-
-
-def _dots(name: str, x: list[float], y: Iterable[float], hover: list[str], **marker: Any) -> Spec:
-    return {"name": name, "x": x, "y": list(y), "mode": "markers", "marker": {"size": 10} | marker} | hovering(hover)
 
 
 def _lined(traces: list[Spec], table: pd.DataFrame, x: Spec, y: Spec, line_height: int, **layout: Any) -> go.Figure:
@@ -56,11 +51,11 @@ def margins_plot(table: pd.DataFrame) -> go.Figure:
             ]
             marker = {"color": FILE_COLOURS[slot], "symbol": symbol, "size": 13, "line": {"width": 2}}
             name = as_chart_label(rows[0].survey, 34, 1)
-            traces.append(_dots(name, [row.observed for row in rows], own, hover, **marker))
+            traces.append(dots(name, [row.observed for row in rows], own, hover, **marker))
     fused = [rows[0] for rows in lines]
     hover = [f"<b>{hover_label(r.label)}</b><br>Fused: {figure_hover(r.estimate, r.lower, r.upper)}" for r in fused]
-    dots = _dots("Fused", [row.estimate for row in fused], range(len(fused)), hover, color=INK, size=6)
-    traces.append(dots | {"error_x": whiskers(((row.lower, row.estimate, row.upper) for row in fused), INK)})
+    points = dots("Fused", [row.estimate for row in fused], range(len(fused)), hover, color=INK, size=6)
+    traces.append(points | {"error_x": whiskers(((row.lower, row.estimate, row.upper) for row in fused), INK)})
     y = row_axis([row.label for row in fused], 44, 1) | {"showgrid": True}
     return _lined(traces, table, SHARE_AXIS, y, 24)
 
@@ -75,8 +70,8 @@ def holdout_plot(table: pd.DataFrame) -> go.Figure:
                 f"<br>Gain {figure_hover(row.gain, row.lower, row.upper, form='+.1%')}<br>{bases(row.people)}"
                 for row in own.values()
             ]
-            dots = _dots(name, [row.gain for row in own.values()], own, hover, color=colour, symbol=symbol)
-            traces.append(dots | {"error_x": whiskers(((r.lower, r.gain, r.upper) for r in own.values()), colour)})
+            points = dots(name, [row.gain for row in own.values()], own, hover, color=colour, symbol=symbol)
+            traces.append(points | {"error_x": whiskers(((r.lower, r.gain, r.upper) for r in own.values()), colour)})
     under_totals = sum(row.scope != "question" for row in rows) - 0.5
     shapes = [
         upright_line(0, {"color": MUTED, "width": 1}),
@@ -103,7 +98,7 @@ def alternatives_plot(table: pd.DataFrame) -> go.Figure:
         own, marker = [row for row in every if not math.isnan(row.estimate)], METHOD_MARKERS[method]
         y = [line[row.audience_label] + (number - (len(methods) - 1) / 2) * 0.2 for row in own]
         name = f"{method}, with beliefs" if any(getattr(row, "rests_on_belief", False) for row in own) else method
-        traces.append(_dots(name, [row.estimate for row in own], y, list(map(_method_hover, own)), **marker))
+        traces.append(dots(name, [row.estimate for row in own], y, list(map(_method_hover, own)), **marker))
         if method != MATCHING:
             traces[-1]["error_x"] = whiskers(((row.lower, row.estimate, row.upper) for row in own), marker["color"])
     rules = [level_line(number - 0.5, {"color": GREY, "width": 0.5}) for number in range(1, len(line))]

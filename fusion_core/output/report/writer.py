@@ -18,13 +18,12 @@ from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import diagnose
 from fusion_core.glue.check import check_glue
 from fusion_core.output.atomic import Destination, writing
-from fusion_core.output.charts.shares import imputed_against_observed
+from fusion_core.output.charts.shares import direction_charts
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
 from fusion_core.output.drawings import HOLD_OUT_TITLE, MARGINS_CAVEAT, MARGINS_TITLE
 from fusion_core.output.glue_uses import GLUE_USES
 from fusion_core.output.methods_note import methods_note
 from fusion_core.output.pins import Chart, Pin, default_pin, draw_pin
-from fusion_core.study.answers import question_labels
 
 DEFAULT_TITLE = "Survey fusion report"
 _AUDIENCES_COMPARED = 6
@@ -69,15 +68,10 @@ def _glue_section(fit: Fitted) -> dict[str, Any] | None:
     study = fit.study
     if study.glue is None:
         return None
-    check, labels = check_glue(study, seed=fit.settings.seed), question_labels(study)
-    directions = ("only_d1", study.d1.name, check.d1_given_d2), ("only_d2", study.d2.name, check.d2_given_d1)
+    check = check_glue(study, seed=fit.settings.seed)
     charts = [
-        Chart(
-            f"{name}: {'holds up' if holds else 'fails'}",
-            "",
-            imputed_against_observed(check.shares[check.shares["role"] == role], labels),
-        )
-        for role, name, holds in directions
+        Chart(f"{name}: {'holds up' if holds else 'fails'}", "", figure)
+        for _, name, holds, figure in direction_charts(study, check)
     ]
     return {"verdict": check.verdict, "use": GLUE_USES[fit.settings.glue].account, "charts": charts}
 

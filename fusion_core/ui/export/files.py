@@ -14,11 +14,11 @@ from fusion_core.output.respondents import EXTENSIONS, file_stem, write_responde
 from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.answers import question_labels
 from fusion_core.ui.page import link_to
-from fusion_core.ui.progress import job_panel
+from fusion_core.ui.progress import on_request
 from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.results.downloads import cautions, most_files
 from fusion_core.ui.steps import RESULTS
-from fusion_core.ui.widgets import bound, choose, choose_many, lead
+from fusion_core.ui.widgets import bound, choose, choose_many, download_button, lead
 from fusion_core.workspace.exports import export_report, export_workbook
 from fusion_core.workspace.fusion_run import HOLD_OUT, Fusion
 from fusion_core.workspace.jobs import Progress
@@ -33,22 +33,15 @@ def _offer(
 ) -> None:
     """A button that makes the file, and then one that downloads it, until anything that it shows changes."""
     made_from = fusion, file_name, json.dumps(vars(workspace.choices)), workspace.results.get(HOLD_OUT)
-    job = workspace.jobs.get(_EXPORT)
-    running = workspace.is_running(_EXPORT)  # asked first, so that a job that ends now is not mistaken for none
-    inputs, content = workspace.value(_EXPORT) or (None, b"")
 
-    def work(progress: Progress) -> object:
+    def work(progress: Progress) -> bytes:
         write(file := io.BytesIO(), progress)
-        return made_from, file.getvalue()
+        return file.getvalue()
 
-    if inputs == made_from:
-        label, icon = f"Download the {what}", ":material/download:"
-        st.download_button(label, lambda: content, file_name, on_click="ignore", type="primary", icon=icon)
-    elif st.button(f"Make the {what}", type="primary", disabled=running, icon=":material/play_arrow:"):
-        workspace.start(_EXPORT, f"Making the {what}", work)
-        st.rerun()
-    if job is not None and job.label == f"Making the {what}":
-        job_panel(job, _EXPORT)
+    labels = f"Make the {what}", f"Making the {what}"
+    content, current = on_request(workspace, _EXPORT, made_from, work, *labels, type="primary")
+    if content and current:
+        download_button(f"Download the {what}", lambda: content, file_name, type="primary")
 
 
 def _pins(workspace: Workspace) -> None:

@@ -1,6 +1,7 @@
 """Downloading, opening and deleting a project."""
 
 import io
+from functools import partial
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from fusion_core.project.file import save_project
 from fusion_core.ui.page import guarded
 from fusion_core.ui.session import current_desk
 from fusion_core.ui.steps import DATA, HOME, RESULTS
+from fusion_core.ui.widgets import download_button
 from fusion_core.workspace.registry import KEPT_DAYS
 from fusion_core.workspace.saving import restore, to_project
 from fusion_core.workspace.scenario_runs import shown_fusion
@@ -57,15 +59,8 @@ def show(workspace: Workspace) -> None:
         "with the same numbers. It contains the respondents' answers, so share it with care."
     )
     with st.container(horizontal=True):
-        st.download_button(
-            "Download the project",
-            lambda: _as_file(project),
-            "project.gluefuse",
-            "application/octet-stream",
-            on_click="ignore",
-            icon=":material/download:",
-            disabled=empty,
-        )
+        make, mime = partial(_as_file, project), "application/octet-stream"
+        download_button("Download the project", make, "project.gluefuse", mime, disabled=empty)
         if st.button("Delete my work", icon=":material/delete:", disabled=empty):
             _confirm_deletion()
     st.caption(f"Your work is also kept for this browser, until {KEPT_DAYS} days after your last visit.")

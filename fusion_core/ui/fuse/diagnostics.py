@@ -8,7 +8,7 @@ from fusion_core.fitting.methods import method_of
 from fusion_core.output.charts.chains import occupied_plot, trace_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fuse.run import fuse_button
-from fusion_core.ui.widgets import chart, choose, heading, notes
+from fusion_core.ui.widgets import chart, choose, heading, notes, warn
 from fusion_core.workspace.fusion_run import MAIN, Fusion, latest_fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -26,7 +26,7 @@ def _verdict(workspace: Workspace, fusion: Fusion) -> None:
     if diagnosis.converged and diagnosis.enough_classes:
         st.success(as_markdown(diagnosis.verdict), icon=":material/check_circle:")
         return
-    st.warning(as_markdown(diagnosis.verdict), icon=":material/warning:")
+    warn(diagnosis.verdict)
     with st.container(horizontal=True):
         if not diagnosis.converged:
             fuse_button(workspace, "Run longer", diagnosis.longer, type="primary")

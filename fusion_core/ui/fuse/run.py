@@ -7,13 +7,13 @@ import streamlit as st
 from fusion_core.analysis.overview import weighted_files
 from fusion_core.errors import listed
 from fusion_core.fitting.methods import METHODS
-from fusion_core.output.text import as_markdown, counted, duration
+from fusion_core.output.text import counted, duration
 from fusion_core.study.study import Study
 from fusion_core.ui.page import link_to
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.roles import weights
 from fusion_core.ui.steps import RESULTS
-from fusion_core.ui.widgets import lead
+from fusion_core.ui.widgets import lead, warn
 from fusion_core.workspace.fusion_run import MAIN, is_fusing, latest_fusion, start_fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -45,7 +45,7 @@ def _method_warning(workspace: Workspace, study: Study) -> None:
         return
     if not method.uses_weights and (weighted := weighted_files(study)):
         message += f" It cannot use survey weights, so the estimates will ignore those in {listed(weighted)}."
-    st.warning(as_markdown(f"{message} The default method is under Sampler settings."), icon=":material/warning:")
+    warn(f"{message} The default method is under Sampler settings.")
 
 
 def show(workspace: Workspace, study: Study) -> None:

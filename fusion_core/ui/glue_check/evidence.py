@@ -4,9 +4,8 @@ import streamlit as st
 
 from fusion_core.errors import listed
 from fusion_core.glue.check import GlueCheck
-from fusion_core.output.charts.shares import imputed_against_observed
+from fusion_core.output.charts.shares import direction_charts
 from fusion_core.output.text import as_markdown
-from fusion_core.study.answers import question_labels
 from fusion_core.study.study import Study
 from fusion_core.ui.roles.answers import answers_chart
 from fusion_core.ui.widgets import chart, heading
@@ -20,16 +19,12 @@ def both_directions(study: Study, check: GlueCheck) -> None:
         "The glue fills in one survey's questions for the other survey's people. If it is sound, each answer lands "
         "on the diagonal, give or take the line that shows chance.",
     )
-    directions = (
-        ("only_d1", f"{study.d1.name} (B)", check.d1_given_d2),
-        ("only_d2", f"{study.d2.name} (B′)", check.d2_given_d1),
-    )
-    labels = question_labels(study)
-    for column, (role, title, holds) in zip(st.columns(2, border=True), directions, strict=True):
+    directions = direction_charts(study, check)
+    for column, (role, title, holds, figure) in zip(st.columns(2, border=True), directions, strict=True):
         with column:
             badge = ":blue-badge[:material/check: Holds up]" if holds else ":orange-badge[:material/close: Fails]"
             st.markdown(f"**{as_markdown(title)}** {badge}")
-            chart(imputed_against_observed(check.shares[check.shares["role"] == role], labels), role)
+            chart(figure, role)
 
 
 def demographics(workspace: Workspace, study: Study, check: GlueCheck) -> None:

@@ -18,9 +18,8 @@ from fusion_core.analysis.audiences.profiles import (
 )
 from fusion_core.analysis.audiences.reach import best_set, ranked, reach_curve
 from fusion_core.analysis.audiences.rules import Audience, all_of, describe, none_of, questions_used
-from fusion_core.cells import wording
 from fusion_core.cells.marks import ASSUMED
-from fusion_core.cells.wording import in_sentence
+from fusion_core.cells.wording import THIN, bases, in_sentence
 from fusion_core.fusion import Fit
 from fusion_core.output import drawings
 from fusion_core.output.charts.audiences import chance_text
@@ -30,7 +29,7 @@ from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.results.audience_editor import as_audience, edit, kept_audiences
 from fusion_core.ui.results.controls import choose_population
 from fusion_core.ui.slow_views import slow_view
-from fusion_core.ui.widgets import choose, choose_many, lead, tabs
+from fusion_core.ui.widgets import choose, choose_many, lead, menu, tabs, warn
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -71,14 +70,14 @@ class _Panels:
         own = study.only_d2 if used & set(study.only_d1) and not used & set(study.only_d2) else study.only_d1
         free = [name for name in own if name not in used] or own
         default = [(name, featured_answer(study, name)) for name in free[:_OPENING_CHANNELS]]
-        with st.popover(title, icon=":material/checklist:", width="stretch"), st.container(width=560):
+        with menu(title):
             view = self.workspace.choices.view
             return choose_many("Answers", answer_labels(study), view, "channels", default)
 
     def profile(self) -> None:
         study, view = self.fit.study, self.workspace.choices.view
-        headline, menu = st.columns([3, 1], vertical_alignment="center")
-        with menu.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
+        headline, picker = st.columns([3, 1], vertical_alignment="center")
+        with picker, menu("Choose questions"):
             default = study.shared[:_OPENING_PROFILE]
             questions = choose_many("Questions", question_labels(study), view, "profiled", default)
         answers = every_answer(study, questions)
@@ -94,11 +93,11 @@ class _Panels:
         self._show(table, "audience_profile", answers=answers)
 
     def channels(self) -> None:
-        headline, order, menu = st.columns([2, 1, 1], vertical_alignment="center")
+        headline, order, picker = st.columns([2, 1, 1], vertical_alignment="center")
         with order:
             orders, view = {"reach": "Ranked by reach", "index": "Ranked by index"}, self.workspace.choices.view
             by = choose("Rank", orders, view, "rank by", label_visibility="collapsed")
-        with menu:
+        with picker:
             channels = self._channels()
         measure = partial(audience_profile, self.fit, self.audience, channels, self.population)
         table = ranked(self.derive("channels", channels, measure), by)
@@ -117,8 +116,8 @@ class _Panels:
         return best.curve, best.how_found
 
     def reach(self) -> None:
-        headline, size, menu = st.columns([2, 1, 1], vertical_alignment="center")
-        with menu:
+        headline, size, picker = st.columns([2, 1, 1], vertical_alignment="center")
+        with picker:
             channels = self._channels()
         with size:
             sizes = {k: f"The best {k} of {len(channels)}" for k in range(1, len(channels))} | {0: "All those chosen"}
@@ -143,7 +142,7 @@ class _Panels:
 
     def compare(self) -> None:
         study = self.fit.study
-        headline, rival, menu = st.columns([2, 1, 1], vertical_alignment="center")
+        headline, rival, picker = st.columns([2, 1, 1], vertical_alignment="center")
         kept = {f"kept {k['name']}": k for k in kept_audiences(self.workspace, study) if k["name"] != self.name}
         names = {key: k["name"] for key, k in kept.items()} | {"rest": "Everyone else", "all": "Everyone"}
         if self.audience == all_of():
@@ -151,7 +150,7 @@ class _Panels:
         with rival:
             options = {key: f"Against: {name}" for key, name in names.items()}
             key = choose("Against", options, self.workspace.choices.view, "against", label_visibility="collapsed")
-        with menu:
+        with picker:
             answers = self._channels("Choose answers")
         other = as_audience(kept[key], study) if key in kept else none_of(self.audience) if key == "rest" else all_of()
         table = self.derive(
@@ -181,9 +180,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     size = panels.derive("size", None, lambda: audience_size(fusion.fit, audience, population))
     with sentence:
         lead(f"“{kept['name']}” makes up {in_sentence(size)}{_people(size)}.")
-        st.caption(as_markdown(f"{describe(study, audience)}. {wording.bases(size['base'], size['glue_base'])}."))
+        st.caption(as_markdown(f"{describe(study, audience)}. {bases(size['base'], size['glue_base'])}."))
     if size["thin"]:
-        message = f"{wording.THIN} are in this audience, so its figures lean on the model."
-        st.warning(f"{message} Broaden it, or read them as rough.", icon=":material/warning:")
+        warn(f"{THIN} are in this audience, so its figures lean on the model. Broaden it, or read them as rough.")
     sections = {"Who they are": panels.profile, "Channels": panels.channels, "Combined reach": panels.reach}
     tabs(sections | {"Against another": panels.compare}, key="audience view")

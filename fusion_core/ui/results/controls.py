@@ -9,10 +9,9 @@ from fusion_core.analysis.tables.grids import Truth, empty_audiences, mean_bound
 from fusion_core.cells import wording
 from fusion_core.demos import DEMOS
 from fusion_core.errors import listed
-from fusion_core.output.text import as_markdown
-from fusion_core.study.answers import Answer, answer_labels, every_answer, opening_answers
+from fusion_core.study.answers import Answer, answer_labels, every_answer, opening_answers, question_labels
 from fusion_core.study.study import Study
-from fusion_core.ui.widgets import bound, choose, choose_many
+from fusion_core.ui.widgets import bound, choose, choose_many, inform, menu, warn
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -40,12 +39,19 @@ class Side:
         return choose_many(label, self._options(), workspace.choices.view, f"answers {self.slot}", default)
 
 
-def choose_direction(workspace: Workspace, study: Study) -> tuple[Side, Side]:
+def choose_direction(workspace: Workspace, study: Study, name: str = "audiences from") -> tuple[Side, Side]:
     """Choose which survey the audiences come from. Returns the targets' side, then the audiences'."""
     first, second = Side("d1", study, list(study.only_d1)), Side("d2", study, list(study.only_d2))
     options = {"d2": f"{study.d2.name} (B′)", "d1": f"{study.d1.name} (B)"}
-    chosen = choose("Audiences from", options, workspace.choices.view, "audiences from")
+    chosen = choose("Audiences from", options, workspace.choices.view, name)
     return (first, second) if chosen == "d2" else (second, first)
+
+
+def choose_split(workspace: Workspace, study: Study, name: str) -> str | None:
+    """A shared question to split by, or none."""
+    labels = question_labels(study)
+    splits = {"": "Nothing: everyone together"} | {question: labels[question] for question in study.shared}
+    return choose("Split by", splits, workspace.choices.view, name) or None
 
 
 def choose_target_and_audiences(workspace: Workspace, study: Study) -> tuple[Answer, list[Answer]]:
@@ -55,8 +61,7 @@ def choose_target_and_audiences(workspace: Workspace, study: Study) -> tuple[Ans
         target_side, audience_side = choose_direction(workspace, study)
     with columns[1]:
         target = target_side.choose_one("Share who answer", workspace)
-    menu = columns[2].popover("Choose audiences", icon=":material/checklist:", width="stretch")
-    with menu, st.container(width=560):
+    with columns[2], menu("Choose audiences"):
         audiences = audience_side.choose_several("Audiences", workspace)
     return target, audiences
 
@@ -84,12 +89,11 @@ def cautions(table: pd.DataFrame) -> None:
     """Say which estimates of a crosstab have nobody, or no glue, behind them."""
     if empty := empty_audiences(table):
         message = f"No respondent is in {listed(empty, most=3)}, so no estimate is shown there."
-        st.info(as_markdown(f"{message} Choose a broader audience or another split."), icon=":material/info:")
+        inform(f"{message} Choose a broader audience or another split.")
     if not table["identified"].all():
-        st.warning(
+        warn(
             f"{wording.UNLINKED}, and the data cannot test what is assumed. Any value within the bounds fits the "
-            "surveys just as well. Glue that asks both questions would narrow it down.",
-            icon=":material/warning:",
+            "surveys just as well. Glue that asks both questions would narrow it down."
         )
 
 

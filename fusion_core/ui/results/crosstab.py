@@ -14,7 +14,7 @@ from fusion_core.study.answers import question_labels
 from fusion_core.study.study import Study
 from fusion_core.ui.pins import pin_button
 from fusion_core.ui.results.controls import choose_population
-from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, lead
+from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, lead, menu
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -40,7 +40,7 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     study, view = fusion.fit.study, workspace.choices.view
     labels, headline = question_labels(study), st.container()
     questions, figures, people, form = st.columns(4, vertical_alignment="bottom")
-    with questions.popover("Choose questions", icon=":material/checklist:", width="stretch"), st.container(width=560):
+    with questions, menu("Choose questions"):
         rows, columns = (
             choose_many(side.title(), labels, view, f"crosstab {side}", _opening(study, own, side))
             for side, own in (("rows", study.only_d1), ("columns", study.only_d2))

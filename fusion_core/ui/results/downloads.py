@@ -7,7 +7,7 @@ import streamlit as st
 from fusion_core.cells.marks import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output.respondents import file_stem, write_respondent_archive
-from fusion_core.ui.widgets import bound, lead
+from fusion_core.ui.widgets import bound, download_button, lead, warn
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -29,10 +29,9 @@ def cautions(fit: Fit) -> None:
     """What anyone who tabulates completed files must know."""
     study = fit.study
     if fit.unlinked.any():
-        st.warning(
+        warn(
             f"For two questions that the glue never asked together, their link in these files {ASSUMED}, and the "
-            "files vary too little to show it. For those pairs, read the bounds on the heatmap.",
-            icon=":material/warning:",
+            "files vary too little to show it. For those pairs, read the bounds on the heatmap."
         )
     if study.d1.weight_column or study.d2.weight_column:
         st.info("Weight the rows by the column `fused_weight` when you tabulate them. Your own weights are there too.")
@@ -53,15 +52,8 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = min(most, view.get("completed files", 5))
         st.number_input("Number of files", 1, most, width=180, **bound(view, "completed files", wanted))
-        st.download_button(
-            "Download the completed files (CSV, zipped)",
-            lambda: _archive(fit, wanted),
-            f"{file_stem(fit)}.zip",
-            "application/zip",
-            on_click="ignore",
-            type="primary",
-            icon=":material/download:",
-        )
+        label, name = "Download the completed files (CSV, zipped)", f"{file_stem(fit)}.zip"
+        download_button(label, lambda: _archive(fit, wanted), name, "application/zip", type="primary")
     st.caption(
         "Each file is one plausible filling-in, and the differences between files are the uncertainty. Run your "
         "analysis on each and pool the results: one file alone looks more certain than it is."

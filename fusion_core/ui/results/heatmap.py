@@ -9,10 +9,9 @@ from fusion_core.analysis.tables.grids import clearest_lift, crosstab, with_trut
 from fusion_core.cells.wording import in_sentence
 from fusion_core.output import drawings
 from fusion_core.output.text import as_markdown, percent
-from fusion_core.study.answers import question_labels
 from fusion_core.ui.pins import pin_and_download, show_drawing
-from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_truth
-from fusion_core.ui.widgets import bound, choose, lead
+from fusion_core.ui.results.controls import assumption_headline, cautions, choose_direction, choose_split, choose_truth
+from fusion_core.ui.widgets import bound, lead, menu
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.workspace import Workspace
 
@@ -49,15 +48,13 @@ def _choose_segment(workspace: Workspace, segments: Sequence[str]) -> str:
 def show(workspace: Workspace, fusion: Fusion) -> None:
     """The heatmap, in either direction, split by a shared question if one is chosen."""
     study = fusion.fit.study
-    labels = question_labels(study)
     headline = st.container()
     direction, split, answers = st.columns([3, 3, 2], vertical_alignment="bottom")
     with direction:
         target_side, audience_side = choose_direction(workspace, study)
     with split:
-        splits = {"": "Nothing: everyone together"} | {name: labels[name] for name in study.shared}
-        by = choose("Split by", splits, workspace.choices.view, "split") or None
-    with answers, st.popover("Choose answers", icon=":material/checklist:", width="stretch"), st.container(width=560):
+        by = choose_split(workspace, study, "split")
+    with answers, menu("Choose answers"):
         targets = target_side.choose_several("Rows", workspace)
         audiences = audience_side.choose_several("Columns (audiences)", workspace)
     segment, segments = None, study.question(by).levels if by else ()

@@ -20,11 +20,10 @@ from fusion_core.errors import listed
 from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
 from fusion_core.output import drawings
-from fusion_core.output.text import as_markdown
 from fusion_core.study.answers import Answer, answer_labels, opening_answers, question_labels
 from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.slow_views import slow_view
-from fusion_core.ui.widgets import choose, choose_many, lead
+from fusion_core.ui.widgets import choose, choose_many, inform, lead
 from fusion_core.workspace.fusion_run import Fusion
 from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
@@ -80,10 +79,10 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
             f"A point is missing for {listed(lost, most=3)}: in at least one completed file, nobody is in a group that "
             "it compares, or everyone there gives the same answer. Merge rare answers, or remove an interaction."
         )
-        st.info(as_markdown(message), icon=":material/info:")
+        inform(message)
     if thin := [row.term for row in rows_of(own) if row.identified and row.estimable and is_thin(row.base)]:
         message = f"{wording.THIN} stand behind {listed(thin, most=3)}."
-        st.info(as_markdown(f"{message} Those effects come mostly from the model."), icon=":material/info:")
+        inform(f"{message} Those effects come mostly from the model.")
     honesty = (
         "**How far to trust this.** In tests on real surveys, effects across the two surveys came out weaker than they "
         "are. The default method's intervals nearly always held the truth, but they are wide: one that includes 1 does "
@@ -91,8 +90,8 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
     )
     if not table["identified"].all():
         honesty += (
-            f" **A dotted interval has no glue behind it.** It {ASSUMED} that the data cannot test. In the "
-            "same tests, such estimates lost most of the true effect, and a strong link can lie outside the interval."
+            " **The data cannot test a dotted interval.** In the same tests, such estimates lost most of the true "
+            "effect, and a strong link can lie outside the interval."
         )
     if caution := method_of(fit).wording.regression_caution:
         honesty += f" {caution}"

@@ -6,6 +6,7 @@ from fusion_core.output.text import as_markdown
 from fusion_core.ui.page import guarded
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.steps import require_study
+from fusion_core.ui.widgets import out_of_date
 from fusion_core.workspace import scenario_runs as runs
 from fusion_core.workspace.workspace import Workspace
 
@@ -19,10 +20,7 @@ def banner(workspace: Workspace, name: str) -> None:
         st.button("Back to the original run", on_click=runs.show_on_results, args=(workspace, None))
     job_panel(workspace.jobs.get(result), result)
     if not workspace.is_current(result):
-        st.warning(
-            "**This scenario is out of date.** The files, roles, beliefs or settings have changed since it was run.",
-            icon=":material/history:",
-        )
+        out_of_date("This scenario is")
         with guarded():
             require_study(workspace)
             if st.button("Run the scenario again", type="primary", disabled=runs.is_running(workspace, name)):

@@ -14,7 +14,7 @@ from fusion_core.ui.results import beliefs
 from fusion_core.ui.results.scenario import banner
 from fusion_core.ui.steps import FUSE, TooEarlyError, require_study
 from fusion_core.ui.what_if.suppose_kept import set_aside
-from fusion_core.ui.widgets import lead, notes
+from fusion_core.ui.widgets import lead, notes, out_of_date
 from fusion_core.workspace.fusion_run import MAIN, Fusion, is_fusing
 from fusion_core.workspace.scenario_runs import shown_fusion, shown_result, shown_scenario
 from fusion_core.workspace.workspace import Workspace
@@ -36,10 +36,7 @@ def show(workspace: Workspace) -> Fusion | None:
     if scenario := shown_scenario(workspace):
         banner(workspace, scenario)
     elif not workspace.is_current(MAIN):
-        st.warning(
-            "**These results are out of date.** The files, roles, beliefs or settings have changed since then.",
-            icon=":material/history:",
-        )
+        out_of_date("These results are")
         with guarded():
             require_study(workspace)
             fuse_button(workspace, "Fuse again", type="primary")

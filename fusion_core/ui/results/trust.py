@@ -13,22 +13,22 @@ from fusion_core.output import drawings
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_and_download, show_drawing
-from fusion_core.ui.progress import job_panel
+from fusion_core.ui.progress import on_request
 from fusion_core.ui.results.controls import choose_target_and_audiences
 from fusion_core.ui.steps import SPLIT_TEST
-from fusion_core.ui.widgets import chart, csv_button, heading, lead
+from fusion_core.ui.widgets import chart, csv_button, heading, inform, lead, warn
 from fusion_core.workspace.cluster import executor
 from fusion_core.workspace.fusion_run import HOLD_OUT, Fusion
+from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
 
 
 def _margins(table: pd.DataFrame) -> None:
     if not table["agrees"].all():
-        st.warning(
+        warn(
             "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
             "question, it can mean that the glue is pulling the fit: try raking it, on the Glue check page."
-            + (" A belief about a known share also moves it, as intended." if "beliefs" in table else ""),
-            icon=":material/warning:",
+            + (" A belief about a known share also moves it, as intended." if "beliefs" in table else "")
         )
     details = st.expander(drawings.MARGINS_TITLE, not table["agrees"].all(), on_change="rerun")
     if not details.open:
@@ -43,24 +43,24 @@ def _margins(table: pd.DataFrame) -> None:
 
 
 def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
-    fit, job = fusion.fit, workspace.jobs.get(HOLD_OUT)
+    fit = fusion.fit
     heading(drawings.HOLD_OUT_TITLE)
     if fit.settings.glue == "ignore":
-        st.info("This fit used no glue, so nothing can test its links between the surveys.", icon=":material/info:")
+        inform("This fit used no glue, so nothing can test its links between the surveys.")
         return
-    running = workspace.is_running(HOLD_OUT)  # asked first, so that a run that ends now is not mistaken for none
-    tested, table = workspace.value(HOLD_OUT) or (None, None)
-    if tested is not fit or table is None:
-        st.caption(
+    explanation = st.container()
+
+    def work(progress: Progress) -> pd.DataFrame:
+        return hold_out(fit, progress=progress, executor=executor())
+
+    table, current = on_request(
+        workspace, HOLD_OUT, fit, work, "Run the hold-out test", "Hold-out test", type="primary"
+    )
+    if table is None or not current:
+        explanation.caption(
             f"The test hides a part of the glue, fuses again, and predicts the hidden people's answers, {FOLDS} times "
             f"over. It takes about as long as {FOLDS + 1} fits."
         )
-        if not running and st.button("Run the hold-out test", type="primary", icon=":material/play_arrow:"):
-            workspace.start(
-                HOLD_OUT, "Hold-out test", lambda progress: (fit, hold_out(fit, progress=progress, executor=executor()))
-            )
-            st.rerun()
-        job_panel(job, HOLD_OUT)
         return
     overall, table = table.iloc[0], with_beliefs(table, fit)
     lead(describe_hold_out(table))

@@ -5,6 +5,7 @@ import streamlit as st
 from fusion_core.analysis.overview import weighted_size
 from fusion_core.errors import InputError
 from fusion_core.output.text import as_markdown, counted
+from fusion_core.ui.widgets import warn
 from fusion_core.workspace.inputs import SLOTS
 from fusion_core.workspace.workspace import Workspace
 
@@ -13,8 +14,7 @@ def pending(workspace: Workspace) -> None:
     """Point out weights that were chosen and are gone, and ask about columns that look like weights."""
     store = workspace.choices.weights
     for slot, name in workspace.lost_weights().items():
-        message = f"{workspace.uploads[slot].name} has no column '{name}', your earlier weight, so it is unweighted."
-        st.warning(as_markdown(message), icon=":material/warning:")
+        warn(f"{workspace.uploads[slot].name} has no column '{name}', your earlier weight, so it is unweighted.")
     if proposed := workspace.proposed_weights():
         found = "; ".join(f"'{name}' in {workspace.uploads[slot].name}" for slot, name in proposed.items())
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -10,7 +10,7 @@ from fusion_core.analysis.checks.trust import FUSED, MATCHING, NO_GLUE
 from fusion_core.errors import listed
 from fusion_core.output.charts.split_test import lift_plot
 from fusion_core.output.text import as_markdown
-from fusion_core.ui.widgets import chart, csv_button, lead, notes
+from fusion_core.ui.widgets import chart, csv_button, inform, lead, notes
 
 _MEASURES = {
     "lift_kept": ("True lift that survives (100% is best)", "{:.0f}%"),
@@ -50,11 +50,10 @@ def show(test: SplitTest) -> None:
         "Each mark is one answer in one audience, and its lift is how far it stands from the average. On the dotted "
         "line, the lift is recovered in full; a flat cloud has lost it."
     )
-    st.info(
+    inform(
         f"The truth here is the whole survey, which contains the fused people ({first:,} and {second:,} in the "
         f"surveys, {glue:,} in the glue). That flatters the error and the coverage, the more so the larger the glue. "
-        "This glue is also a random sample that asks every question, which real glue seldom is.",
-        icon=":material/info:",
+        "This glue is also a random sample that asks every question, which real glue seldom is."
     )
     notes(test.notes)
     st.table(pd.DataFrame(worded).rename(index={name: label for name, (label, _) in _MEASURES.items()}))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fusion_core.ui.progress import job_panel
 from fusion_core.ui.split_test import design, findings
-from fusion_core.ui.widgets import heading, lead
+from fusion_core.ui.widgets import heading, lead, out_of_date
 from fusion_core.workspace import split_runs as state
 from fusion_core.workspace.workspace import Workspace
 
@@ -25,10 +25,8 @@ def show(workspace: Workspace) -> None:
     plan = state.make_plan(workspace, design.choose_design(source))
     current = run is not None and run.source is source and run.plan == plan
     if run is not None and not current:
-        warning.warning(
-            "**These results are out of date.** The survey, the split or the settings have changed since.",
-            icon=":material/history:",
-        )
+        with warning:
+            out_of_date("These results are", "The survey, the split or the settings")
     if not running and st.button("Split and fuse", type="primary", icon=":material/play_arrow:", disabled=current):
         state.start(workspace, source, plan)
         st.rerun()

@@ -20,7 +20,16 @@ from fusion_core.output.text import as_markdown, counted, percent
 from fusion_core.ui.page import guarded
 from fusion_core.ui.results.controls import choose_direction
 from fusion_core.ui.what_if import compare_scenarios
-from fusion_core.ui.widgets import chart, choose, choose_many, csv_button, heading, lead, notes
+from fusion_core.ui.widgets import (
+    chart,
+    choose,
+    choose_many,
+    csv_button,
+    heading,
+    lead,
+    menu,
+    notes,
+)
 from fusion_core.workspace import scenario_runs as runs
 from fusion_core.workspace.workspace import Workspace
 
@@ -111,7 +120,7 @@ def _comparison(workspace: Workspace, headline: DeltaGenerator) -> None:
     with columns[2]:
         target_side, audience_side = choose_direction(workspace, fits[before].study)
     pair = fits[before], fits[after]
-    with columns[3], st.popover("Answers", icon=":material/checklist:", width="stretch"), st.container(width=560):
+    with columns[3], menu("Answers"):
         targets = shared_answers(pair, target_side.choose_several("Rows", workspace))
         audiences = shared_answers(pair, audience_side.choose_several("Columns (audiences)", workspace))
     differences, changes = workspace.derive(

@@ -1,6 +1,7 @@
 """Plan: which glue to buy."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -21,9 +22,10 @@ from fusion_core.output.text import as_markdown, counted
 from fusion_core.study.answers import question_labels
 from fusion_core.study.study import Study
 from fusion_core.study.variants import with_glue
-from fusion_core.ui.progress import job_panel
+from fusion_core.ui.progress import on_request
+from fusion_core.ui.results.controls import choose_direction, choose_split
 from fusion_core.ui.steps import require_study
-from fusion_core.ui.widgets import bound, chart, choose, choose_many, csv_button, lead
+from fusion_core.ui.widgets import bound, chart, choose_many, csv_button, inform, lead, out_of_date
 from fusion_core.workspace.cluster import executor
 from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
@@ -33,23 +35,20 @@ PLAN = "plan"
 
 @dataclass(frozen=True, eq=False)
 class Planned:
-    """A plan, what it was made from, and its questions' labels at the time."""
+    """A plan, and its questions' labels at the time."""
 
     plan: Plan
-    inputs: object
     labels: dict[str, str]
 
 
-def _choose_tables(study: Study, view: dict[str, Any]) -> tuple[list[Table], bool]:
+def _choose_tables(workspace: Workspace, study: Study) -> tuple[list[Table], bool]:
     """The tables that matter, and whether the glue is a pilot."""
-    labels, columns = question_labels(study), st.columns(2)
+    labels, columns, view = question_labels(study), st.columns(2), workspace.choices.view
     with columns[0]:
-        sides = {"d2": f"{study.d2.name} (B′)", "d1": f"{study.d1.name} (B)"}
-        side = choose("Audiences from", sides, view, "plan side")
+        target_side, audience_side = choose_direction(workspace, study, "plan side")
     with columns[1]:
-        splits = {"": "Nothing: everyone together"} | {name: labels[name] for name in study.shared}
-        segment = choose("Split by", splits, view, "plan split") or None
-    own, other = (study.only_d1, study.only_d2) if side == "d2" else (study.only_d2, study.only_d1)
+        segment = choose_split(workspace, study, "plan split")
+    own, other, side = target_side.questions, audience_side.questions, audience_side.slot
     with columns[0]:
         audiences = choose_many("Audiences", {q: labels[q] for q in other}, view, f"plan audiences {side}", other[:2])
     with columns[1]:
@@ -60,13 +59,9 @@ def _choose_tables(study: Study, view: dict[str, Any]) -> tuple[list[Table], boo
     return [Table(*pair, segment) for pair in product(sorted(targets), sorted(audiences))], pilot
 
 
-def _start(workspace: Workspace, tables: list[Table], pilot: bool, inputs: object) -> None:
-    study = workspace.plain_study() if pilot else with_glue(workspace.plain_study(), None)
-
-    def work(progress: Progress) -> Planned:
-        return Planned(plan_glue(study, tables, progress=progress, executor=executor()), inputs, question_labels(study))
-
-    workspace.start(PLAN, "Planning the glue", work)
+def _planned(plain: Study, tables: list[Table], pilot: bool, progress: Progress) -> Planned:
+    study = plain if pilot else with_glue(plain, None)
+    return Planned(plan_glue(study, tables, progress=progress, executor=executor()), question_labels(study))
 
 
 def _number(label: str, view: dict[str, Any], name: str, default: float, step: float, **style: Any) -> float:
@@ -137,12 +132,10 @@ def _findings(planned: Planned, designs: pd.DataFrame, budget: float, width: flo
 
 def show(workspace: Workspace) -> None:
     """The tables and prices, the simulation, and the designs that it recommends."""
-    study, view, job = require_study(workspace), workspace.choices.view, workspace.jobs.get(PLAN)
-    running = workspace.is_running(PLAN)
-    planned: Planned | None = workspace.value(PLAN)
+    study, view = require_study(workspace), workspace.choices.view
     headline = st.container()
-    with st.expander("The tables that matter", expanded=planned is None, icon=":material/table:"):
-        tables, pilot = _choose_tables(study, view)
+    with st.expander("The tables that matter", expanded=workspace.value(PLAN) is None, icon=":material/table:"):
+        tables, pilot = _choose_tables(workspace, study)
     inputs, columns = (workspace.plain_fingerprint(), tables, pilot), st.columns(4)
     with columns[0]:
         per_respondent = _number("Price per respondent", view, "plan per respondent", 3, 0.5, help="In any currency.")
@@ -153,15 +146,12 @@ def show(workspace: Workspace) -> None:
     with columns[3]:
         meaning = f"Of a {INTERVAL}, end to end: 10 points is about ±5."
         width = _number("Wanted width (points)", view, "plan width", 10, 1.0, format="%.1f", help=meaning)
-    current = planned is not None and planned.inputs == inputs
-    if planned is not None and not current:
-        st.warning("**This plan is out of date.** The study or the tables have changed.", icon=":material/history:")
     if not tables:
-        st.info("Choose at least one audience and one question to read.", icon=":material/info:")
-    elif not current and st.button("Plan the glue", type="primary", icon=":material/play_arrow:", disabled=running):
-        _start(workspace, tables, pilot, inputs)
-        st.rerun()
-    job_panel(job, PLAN)
+        inform("Choose at least one audience and one question to read.")
+    work, labels = partial(_planned, workspace.plain_study(), tables, pilot), ("Plan the glue", "Planning the glue")
+    planned, current = on_request(workspace, PLAN, inputs, work, *labels, type="primary", disabled=not tables)
+    if planned is not None and not current:
+        out_of_date("This plan is", "The study or the tables")
     sentence = "Choose the tables that matter and your prices, to see which glue is worth buying."
     if planned is not None:
         finding = _findings(planned, planned.plan.designs(per_respondent, per_question), budget, width)

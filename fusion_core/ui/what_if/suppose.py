@@ -11,7 +11,6 @@ from fusion_core.fitting.methods import choose_settings
 from fusion_core.fusion import Fit, preview
 from fusion_core.model.running import part_of
 from fusion_core.output.charts.beliefs import effect_plot
-from fusion_core.output.text import as_markdown
 from fusion_core.study.belief import Belief, other_beliefs
 from fusion_core.study.study import Study
 from fusion_core.ui.fuse.run import fuse_button
@@ -19,7 +18,7 @@ from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.progress import job_panel, job_progress
 from fusion_core.ui.steps import RESULTS, require_study
 from fusion_core.ui.what_if import suppose_form, suppose_kept, suppose_sweep
-from fusion_core.ui.widgets import chart, heading, lead
+from fusion_core.ui.widgets import chart, heading, lead, warn
 from fusion_core.workspace.cluster import executor
 from fusion_core.workspace.fusion_run import MAIN, latest_fusion
 from fusion_core.workspace.jobs import Job, Progress
@@ -77,7 +76,7 @@ def _try_out(workspace: Workspace, study: Study, belief: Belief) -> str | None:
     )
     if belief not in study.beliefs:
         for note in supposed.belief_notes:
-            st.warning(as_markdown(f"If you keep this: {note}"), icon=":material/warning:")
+            warn(f"If you keep this: {note}")
     finding = _preview(workspace, study, supposed, belief)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

@@ -11,6 +11,7 @@ from fusion_core.output.text import as_markdown
 from fusion_core.study.belief import Belief, other_beliefs
 from fusion_core.study.study import Study
 from fusion_core.ui.what_if import suppose_form
+from fusion_core.ui.widgets import warn
 from fusion_core.workspace.workspace import Workspace
 
 
@@ -42,7 +43,7 @@ def set_aside(workspace: Workspace) -> None:
             f"{belief_sentence(study, Belief(**keywords))}. {reason}"
         )
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(as_markdown(message), icon=":material/warning:")
+            warn(message)
             _remove_button(workspace, keywords, place)
 
 
@@ -62,4 +63,4 @@ def listing(workspace: Workspace, study: Study) -> None:
                 )
                 _remove_button(workspace, keywords, place)
     for note in study.belief_notes:
-        st.warning(as_markdown(note), icon=":material/warning:")
+        warn(note)

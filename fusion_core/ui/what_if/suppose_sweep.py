@@ -1,6 +1,8 @@
 """The sensitivity curve of the belief in the form."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,9 +17,9 @@ from fusion_core.output.charts.beliefs import sensitivity_plot
 from fusion_core.study.answers import opening_answers
 from fusion_core.study.belief import Belief, other_beliefs
 from fusion_core.study.study import Study
-from fusion_core.ui.progress import job_panel
+from fusion_core.ui.progress import on_request
 from fusion_core.ui.what_if.suppose_form import NOBODY, answer_options, as_mapping
-from fusion_core.ui.widgets import chart, choose, csv_button, heading, lead
+from fusion_core.ui.widgets import chart, choose, csv_button, heading, lead, out_of_date
 from fusion_core.workspace.cluster import executor
 from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
@@ -29,7 +31,6 @@ SWEEP = "sensitivity"
 class Swept:
     """A finished sweep, worded for the study that it was made from."""
 
-    inputs: object
     sentence: str
     figure: go.Figure
     table: pd.DataFrame
@@ -53,8 +54,7 @@ def _choose_conclusion(workspace: Workspace, study: Study, belief: Belief) -> Co
     return Conclusion(as_mapping(first), as_mapping(second), audience)
 
 
-def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Conclusion, inputs: object) -> None:
-    settings = choose_settings(**workspace.fuse_keywords())
+def _swept(study: Study, belief: Belief, conclusion: Conclusion, keywords: dict[str, Any], progress: Progress) -> Swept:
     first, second, audience = (
         answers_label(study, answers) for answers in (conclusion.first, conclusion.second, conclusion.audience)
     )
@@ -63,43 +63,32 @@ def _start(workspace: Workspace, study: Study, belief: Belief, conclusion: Concl
         [f"the {share} (worth {belief.respondents:,.0f} interviews)"]
         + [other.describe() for other in other_beliefs(study.beliefs, belief)]
     )
-
-    def work(progress: Progress) -> Swept:
-        sweep = sensitivity(study, belief, conclusion, settings, progress=progress, executor=executor())
-        note = f"Quick previews among {audience}. {ON_BELIEF}, worth {belief.respondents:,.0f} interviews."
-        figure = sensitivity_plot(sweep, f"Believed {share}", f"Lead of {first} over {second}", note)
-        labels = {"audience": audience, "first_answer": first, "second_answer": second}
-        table = sweep.curve.assign(**labels, preview=True, rests_on_belief=True, beliefs=supposed)
-        return Swept(inputs, tipping_sentence(study, conclusion, sweep), figure, table)
-
-    workspace.start(SWEEP, "Sweeping the belief", work)
+    sweep = sensitivity(study, belief, conclusion, choose_settings(**keywords), progress=progress, executor=executor())
+    note = f"Quick previews among {audience}. {ON_BELIEF}, worth {belief.respondents:,.0f} interviews."
+    figure = sensitivity_plot(sweep, f"Believed {share}", f"Lead of {first} over {second}", note)
+    labels = {"audience": audience, "first_answer": first, "second_answer": second}
+    table = sweep.curve.assign(**labels, preview=True, rests_on_belief=True, beliefs=supposed)
+    return Swept(tipping_sentence(study, conclusion, sweep), figure, table)
 
 
 def show(workspace: Workspace, study: Study, belief: Belief) -> None:
     """Choose a conclusion, sweep the belief across its range, and say where the conclusion flips."""
     heading("Where does the conclusion flip?", "The belief above is moved across its whole range. Your others stay.")
-    conclusion, job = _choose_conclusion(workspace, study, belief), workspace.jobs.get(SWEEP)
+    conclusion, keywords = _choose_conclusion(workspace, study, belief), workspace.fuse_keywords()
     # The stated share is what the sweep varies, so moving the slider leaves it current.
     inputs = (
         workspace.plain_fingerprint(),
-        workspace.fuse_keywords(),
+        keywords,
         other_beliefs(study.beliefs, belief),
         replace(belief, probability=0),
         conclusion,
     )
-    running = workspace.is_running(SWEEP)
-    swept: Swept | None = workspace.value(SWEEP)
-    current = swept is not None and swept.inputs == inputs
-    if not current and st.button("Find the tipping point", disabled=running, icon=":material/play_arrow:"):
-        _start(workspace, study, belief, conclusion, inputs)
-        st.rerun()
-    job_panel(job, SWEEP)
+    work = partial(_swept, study, belief, conclusion, keywords)
+    swept, current = on_request(workspace, SWEEP, inputs, work, "Find the tipping point", "Sweeping the belief")
     if swept is None:
         return
     if not current:
-        st.warning(
-            "**This curve is out of date.** Its belief, conclusion or study has changed.", icon=":material/history:"
-        )
+        out_of_date("This curve is", "The belief, the conclusion or the study")
     lead(swept.sentence)
     chart(swept.figure, "sensitivity")
     st.caption(
