@@ -24,10 +24,12 @@ MOVED = {old + name: [new + name] for old, new, names in _WHOLE for name in name
     "study": ["study.study"],
     "settings": ["fitting.settings", "fitting.methods"],
     "chains": ["fitting.bagged"],
+    "fusion": [],
+    "grid": ["analysis.rows"],
     "analysis.audience_rules": ["analysis.audiences.rules"],
     "analysis.audiences": ["analysis.audiences.profiles", "cells.marks"],
     "analysis.conditions": ["study.conditions", "fitting.class_chances"],
-    "analysis.convergence": ["fitting.convergence", "fitting.methods"],
+    "analysis.convergence": ["fitting.convergence", "fitting.methods", "fitting.bagged"],
     "analysis.overview": ["study.answers"],
     "analysis.scenarios": ["fusion", "analysis.what_if.scenarios"],
     "analysis.sensitivity": ["fusion", "analysis.what_if.sensitivity"],
@@ -41,15 +43,24 @@ MOVED = {old + name: [new + name] for old, new, names in _WHOLE for name in name
 }
 """An old path -> the modules that hold its names now, in the order that they are searched."""
 
+RENAMED = {
+    "fusion.VERSION": "version.__version__",
+    "analysis.convergence.LARGEST_DRIFT": "fitting.bagged._LARGEST_DRIFT",
+    "analysis.convergence.LARGEST_MC_ERROR": "fitting.bagged._LARGEST_MC_ERROR",
+    "analysis.convergence.LARGEST_RHAT": "fitting.paper._LARGEST_RHAT",
+    "analysis.convergence.SMALLEST_ESS": "fitting.paper._SMALLEST_ESS",
+    "analysis.worlds.modelled_respondents": "cells.people.simulated_people",
+}
+
+_STILL_IN_USE = ["analysis.audiences", "analysis.overview", "analysis.tables", "fusion", "study"]
 _PACKAGE = "fusion_core."
 
 
 def install() -> None:
     """Serve the old paths. One that is still in use gains the names that it lacks."""
-    for old in MOVED:
-        if _PACKAGE + old in sys.modules:
-            _OldPaths().exec_module(sys.modules[_PACKAGE + old])
     sys.meta_path.append(_OldPaths())
+    for old in _STILL_IN_USE:
+        _OldPaths().exec_module(import_module(_PACKAGE + old))
 
 
 class _OldPaths(MetaPathFinder, Loader):
@@ -62,10 +73,15 @@ class _OldPaths(MetaPathFinder, Loader):
 
 
 def _look_up(old: str, name: str) -> Any:
-    homes = [vars(import_module(_PACKAGE + new)) for new in MOVED[old.removeprefix(_PACKAGE)]]
+    path = old.removeprefix(_PACKAGE)
+    if renamed := RENAMED.get(f"{path}.{name}"):
+        module, _, new_name = renamed.rpartition(".")
+        return getattr(import_module(_PACKAGE + module), new_name)
+    homes = [vars(import_module(_PACKAGE + new)) for new in reversed(MOVED[path])]
+    # A module that one home imports must not hide another home's function of the same name.
+    held = {known: value for home in homes for known, value in home.items() if not isinstance(value, ModuleType)}
     if name == "__all__":
-        return [known for home in homes for known in home if not known.startswith("_")]
-    for home in homes:
-        if name in home:
-            return home[name]
+        return [known for known in vars(sys.modules[old]) | held if not known.startswith("_")]
+    if name in held:
+        return held[name]
     raise AttributeError(f"module {old!r} has no attribute {name!r}")
