@@ -6,7 +6,7 @@ from fusion_core.errors import listed
 from fusion_core.surveys.amounts import NUMBER
 from fusion_core.surveys.labels import spelling_key
 from fusion_core.surveys.layouts.qualtrics import UNANSWERED
-from fusion_core.surveys.table import Column, Table
+from fusion_core.surveys.table import Column, Table, names_of
 
 # What R, Python, databases and Stata write for a missing number.
 _NO_NUMBER = frozenset({"na", "nan", "null", "."})
@@ -34,7 +34,7 @@ def blank_usual(table: Table, *, keep: bool) -> None:
         if found := {column: keys for column in table.columns if (keys := rule(column))}:
             table.record(has_missing_codes=True)
             fate = "was kept as an answer" if keep else "was read as missing"
-            table.notes.append(f"{_spellings(found)} {where} {fate} in {_names(found)}.")
+            table.notes.append(f"{_spellings(found)} {where} {fate} in {names_of(found)}.")
             if not keep:
                 for column, keys in found.items():
                     column.blank_out(keys)
@@ -42,7 +42,7 @@ def blank_usual(table: Table, *, keep: bool) -> None:
         found := {c: keys for c in table.columns if not c.unused and (keys := _DOUBTFUL.intersection(c.keys))}
     ):
         table.notes.append(
-            f"{_spellings(found)} was kept as an answer in {_names(found)}. "
+            f"{_spellings(found)} was kept as an answer in {names_of(found)}. "
             "If it means no answer, add it to the codes that mean missing."
         )
 
@@ -56,7 +56,3 @@ def _missing_numbers(column: Column) -> frozenset[str]:
 def _spellings(found: dict[Column, frozenset[str]]) -> str:
     labels = {key: column.labels[column.keys.index(key)] for column, keys in found.items() for key in sorted(keys)}
     return " or ".join(f"'{label}'" for label in labels.values())
-
-
-def _names(found: Collection[Column]) -> str:
-    return listed((column.name[:60] for column in found), 4)

@@ -23,7 +23,7 @@ from fusion_core.surveys.limits import MOST_BYTES, check_bytes, check_shape
 from fusion_core.surveys.missing import blank_chosen, blank_usual
 from fusion_core.surveys.options import LAYOUTS, ROW_KINDS, ReadOptions
 from fusion_core.surveys.survey import Survey
-from fusion_core.surveys.table import Column, Table
+from fusion_core.surveys.table import Column, Table, names_of
 
 
 def read_survey(
@@ -157,8 +157,8 @@ def _read_table(content: bytes, name: str, options: ReadOptions) -> Table:
 
 
 def _settle_answers(table: Table, options: ReadOptions) -> None:
-    if respelt := [column.name[:60] for column in table.columns if column.respelt and not column.unused]:
-        table.notes.append(f"Answers that differ only in case, spacing or dashes were merged in {listed(respelt, 4)}.")
+    if respelt := [column for column in table.columns if column.respelt and not column.unused]:
+        table.notes.append(f"Answers that differ only in case, spacing or dashes were merged in {names_of(respelt)}.")
     blank_chosen(table, options.missing)
     blank_usual(table, keep=options.keep_missing_codes)
     flag_date_damage(table, repair=options.repair_dates)
@@ -168,9 +168,9 @@ def _settle_answers(table: Table, options: ReadOptions) -> None:
         name_columns(table)
     for column in table.columns:
         column.unused = column.unused or unusable_reason(column.name, column.labels, int(column.answered.sum()))
-    if stopped := [column.name[:60] for column in table.columns if not column.unused and _has_stray_stop(column)]:
+    if stopped := [column for column in table.columns if not column.unused and _has_stray_stop(column)]:
         table.notes.append(
-            f"Answers that differ only by a full stop were kept apart in {listed(stopped, 4)}. Merge them if need be."
+            f"Answers that differ only by a full stop were kept apart in {names_of(stopped)}. Merge them if need be."
         )
 
 

@@ -1,7 +1,7 @@
 """A file while it is being read. Each column is coded, so that a step works on distinct answers, never on cells."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fusion_core.errors import listed
 from fusion_core.surveys.labels import commonest_spelling, spelling_key, tidy
 from fusion_core.surveys.survey import Detected, Survey
 
@@ -137,6 +138,11 @@ class Table:
         order = {column.name: _spelt_order(column) for column in self.columns if column.order}
         unused = {column.name: column.unused for column in self.columns if column.unused}
         return Survey(data, self.name, self.notes, wording, order, unused, self.detected)
+
+
+def names_of(columns: Iterable[Column]) -> str:
+    """The first few columns' names, cut short for a note."""
+    return listed((column.name[:60] for column in columns), 4)
 
 
 def _as_text(column: Column) -> pd.api.extensions.ExtensionArray:

@@ -6,12 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from fusion_core.errors import listed
 from fusion_core.surveys.amounts import NUMBER
 from fusion_core.surveys.columns import MAX_ANSWERS
 from fusion_core.surveys.labels import natural_order, spelling_key
 from fusion_core.surveys.limits import check_shape
-from fusion_core.surveys.table import Column, Table
+from fusion_core.surveys.table import Column, Table, names_of
 
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _JOINTS = {"; ": re.compile(";"), ", ": re.compile(",(?: |$)"), ",": re.compile(r",(?! |\d{3}(?!\d))")}
@@ -25,7 +24,7 @@ def split_ticks(table: Table, *, split: bool) -> None:
     if not found:
         return
     table.record(has_ticks=True)
-    names = listed((column.name[:60] for column, _ in found), 4)
+    names = names_of(column for column, _ in found)
     if not split:
         table.notes.append(f"Cells with several ticks were left whole, each combination an answer: {names}.")
         return
