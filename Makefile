@@ -1,6 +1,7 @@
 # make run    open the dashboard; ARGS="--port 8600" passes options to gluefuse
-# make test   lint, types and tests; ARGS goes to pytest
-# Both set up .venv first. PYTHON=/path/to/python chooses the interpreter of a new one.
+# make quick  lint, types and the tests that are neither slow nor in a browser; ARGS goes to pytest
+# make test   lint, types and every test; ARGS goes to pytest
+# Each sets up .venv first. PYTHON=/path/to/python chooses the interpreter of a new one.
 
 VENV := .venv
 BIN := $(VENV)/bin
@@ -8,15 +9,20 @@ PYTHON ?= python3 python3.13 python3.12 python3.11 python3.14 python
 NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 
-.PHONY: run test
+.PHONY: run lint quick test
 
 run: $(VENV)/.run-stamp
 	$(BIN)/python -m fusion_core.cli $(ARGS)
 
-test: $(VENV)/.test-stamp
+lint: $(VENV)/.test-stamp
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+
+quick: lint
+	$(BIN)/python -m pytest -m "not browser and not slow" -n logical --maxprocesses 4 --dist loadfile $(ARGS)
+
+test: lint
 	$(BIN)/python -m pytest $(ARGS)
 
 $(BIN)/python:

@@ -6,6 +6,30 @@ import pytest
 from fusion_core.output.charts import figure
 from fusion_core.workspace.registry import REGISTRY
 
+# The starts of the ids of tests that get a marker, beside those that carry their own.
+MARKED = {
+    "browser": ("tests/browser/",),
+    "slow": (
+        "tests/analysis/what_if/test_planning.py::test_predicted_widths_match_those_of_real_glue",
+        "tests/fitting/test_chains.py::test_intervals_hold_the_truth_without_being_idle",
+        "tests/fitting/test_convergence.py::test_a_long_paper_run_passes",
+        "tests/glue/test_beliefs.py::test_a_faint_belief_barely_moves_its_cell",
+        "tests/model/test_assigning.py::test_kernels_are_right_on_a_processor_without_wide_vectors",
+        "tests/model/test_chain.py::test_a_second_start_compiles_nothing",
+        "tests/model/test_dask_executor.py",
+        "tests/surveys/test_properties.py",
+        "tests/test_packaging.py",
+    ),
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for marker, starts in MARKED.items():
+            if item.nodeid.startswith(starts):
+                item.add_marker(marker)
+
 
 @pytest.fixture(autouse=True)
 def data_folder(tmp_path, monkeypatch):
