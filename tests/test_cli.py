@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from fusion_core import cli
+from fusion_core import __version__, cli
 
 
 @pytest.fixture
@@ -51,6 +51,14 @@ def test_a_bad_option_starts_nothing(calls, capsys, options):
     with pytest.raises(SystemExit):
         cli.main(options)
     assert f"argument {options[0]}" in capsys.readouterr().err
+    assert not calls
+
+
+def test_the_version_is_printed_and_nothing_starts(calls, capsys):
+    with pytest.raises(SystemExit) as stop:
+        cli.main(["--version"])
+    assert stop.value.code == 0
+    assert capsys.readouterr().out == f"gluefuse {__version__}\n"
     assert not calls
 
 
