@@ -16,7 +16,7 @@ _WHOLE = [
     ("analysis.", "analysis.audiences.", "reach"),
     ("analysis.", "analysis.checks.", "comparability holdout matching scoring split thin_glue trust"),
     ("analysis.", "analysis.what_if.", "differences planning supposing worlds"),
-    ("output.project.", "project.", "contents fits folder parts"),
+    ("output.project.", "project.", "fits folder parts"),
     ("ui.", "workspace.", "batch choices cluster exports fusion_run inputs jobs memory registry role_choices saving"),
     ("ui.", "workspace.", "scenario_runs workspace"),
 ]
@@ -35,7 +35,9 @@ MOVED = {old + name: [new + name] for old, new, names in _WHOLE for name in name
     "analysis.sensitivity": ["fusion", "analysis.what_if.sensitivity"],
     "analysis.tables": ["analysis.tables.grids", "study.answers", "cells.marks"],
     "analysis.variants": ["fusion", "study.variants"],
+    "output.charts.figure": [],
     "output.project": [],
+    "output.project.contents": ["project.contents", "project.schema"],
     "output.project.file": ["fusion", "project.file"],
     "ui.roles.catalogue": ["workspace.catalogue"],
     "ui.roles.changes": ["workspace.recipe_changes"],
@@ -43,16 +45,25 @@ MOVED = {old + name: [new + name] for old, new, names in _WHOLE for name in name
 }
 """An old path -> the modules that hold its names now, in the order that they are searched."""
 
-RENAMED = {
+SINGLY = {
     "fusion.VERSION": "version.__version__",
     "analysis.convergence.LARGEST_DRIFT": "fitting.bagged._LARGEST_DRIFT",
     "analysis.convergence.LARGEST_MC_ERROR": "fitting.bagged._LARGEST_MC_ERROR",
     "analysis.convergence.LARGEST_RHAT": "fitting.paper._LARGEST_RHAT",
     "analysis.convergence.SMALLEST_ESS": "fitting.paper._SMALLEST_ESS",
     "analysis.worlds.modelled_respondents": "cells.people.simulated_people",
+    "output.charts.figure.belief_note": "cells.wording.belief_note",
 }
+"""A name that moved alone, or was renamed -> where it is now."""
 
-_STILL_IN_USE = ["analysis.audiences", "analysis.overview", "analysis.tables", "fusion", "study"]
+_STILL_IN_USE = [
+    "analysis.audiences",
+    "analysis.overview",
+    "analysis.tables",
+    "fusion",
+    "output.charts.figure",
+    "study",
+]
 _PACKAGE = "fusion_core."
 
 
@@ -74,7 +85,7 @@ class _OldPaths(MetaPathFinder, Loader):
 
 def _look_up(old: str, name: str) -> Any:
     path = old.removeprefix(_PACKAGE)
-    if renamed := RENAMED.get(f"{path}.{name}"):
+    if renamed := SINGLY.get(f"{path}.{name}"):
         module, _, new_name = renamed.rpartition(".")
         return getattr(import_module(_PACKAGE + module), new_name)
     homes = [vars(import_module(_PACKAGE + new)) for new in reversed(MOVED[path])]

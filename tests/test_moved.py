@@ -10,7 +10,7 @@ import pytest
 import fusion_core as fc
 from fusion_core import fusion
 from fusion_core.demos import DEMOS
-from fusion_core.moved import MOVED, RENAMED
+from fusion_core.moved import MOVED, SINGLY
 
 OLD_PATHS = """
     analysis.audience_rules analysis.audiences analysis.comparability analysis.conditions analysis.convergence
@@ -74,8 +74,8 @@ def test_a_documented_import_gives_the_front_doors_object(old):
         assert imported(f"{old}.{name}") is getattr(fc, name)
 
 
-@pytest.mark.parametrize(("old", "new"), RENAMED.items())
-def test_a_renamed_thing_keeps_its_old_name(old, new):
+@pytest.mark.parametrize(("old", "new"), SINGLY.items())
+def test_a_name_that_moved_alone_is_still_found(old, new):
     assert imported(old) is imported(new)
 
 
