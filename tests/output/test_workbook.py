@@ -63,6 +63,14 @@ def test_without_glue_a_cell_has_bounds_and_beliefs_are_named_on_every_sheet(fit
         assert any(belief.describe() in str(value) for row in sheet.values for value in row)
 
 
+def test_a_thin_cell_and_its_base_are_starred_and_the_star_is_explained():
+    sheet = opened(fc.fuse(planted.study(size=200, glue_size=40), glue="append", **planted.QUICK))["Crosstab"]
+    share = block(sheet, "Yes", "Read", 1)["Column %"]
+    assert "*" in share.number_format
+    assert "*" in sheet.cell(find(sheet, "library").row, share.column).number_format
+    assert "* Fewer than 30 real respondents" in sheet["A2"].value
+
+
 def test_users_text_stays_text():
     names = {"library": "{=SUM(A1)}", "christie": "=cmd()", "hours": "https://example.invalid/"}
     answers = {"Yes": "=1+1", "No": "007", "Read": "<r><t>x</r>", "Not read": "@x"}
