@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import wraps
+from inspect import signature
 from typing import ParamSpec
 
 import numpy as np
@@ -128,6 +129,7 @@ def _giving_a_fit(function: Callable[Arguments, Fitted]) -> Callable[Arguments, 
     def faced(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Fit:
         return as_fit(function(*arguments, **keywords))
 
+    vars(faced)["__signature__"] = signature(function).replace(return_annotation=Fit)
     return faced
 
 

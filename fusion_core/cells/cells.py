@@ -49,18 +49,17 @@ class Cells:
 
     @cached_property
     def estimate(self) -> np.ndarray:
-        return self._in_parts(lambda draws, *_: draws.mean(axis=0, dtype=float))
+        return self._in_parts(lambda draws, *_: draws.mean(axis=0, dtype=float)).clip(0, 1)
 
     def estimate_times(self, factors: "Cells") -> np.ndarray:
         """The estimate of each share times a share for its audience. `factors` has a target for each audience."""
-        return self._in_parts(
-            lambda draws, rows, _: (draws * factors.draws[:, 0, rows, np.newaxis]).mean(axis=0, dtype=float)
-        )
+        weights = factors.draws[:, 0] / np.float32(self.fit.draws)
+        return self._in_parts(lambda draws, rows, _: np.einsum("dat,da->at", draws, weights[:, rows]).astype(float))
 
     @cached_property
     def interval(self) -> np.ndarray:
         """The model's own 95% interval, which is falsely narrow where a cell is not `identified`."""
-        return self._in_parts(lambda draws, *_: interval_of(draws))
+        return self._in_parts(lambda draws, *_: interval_of(draws)).clip(0, 1)
 
     @cached_property
     def identified(self) -> np.ndarray:

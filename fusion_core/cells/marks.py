@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.fitted import Fitted
 
 THIN_BASE = 30
@@ -14,7 +15,6 @@ ARROWS = {1: "▲", -1: "▼", 0: ""}
 """The mark for each value of `Cells.differs`."""
 THIN_MARK, UNLINKED_MARK = "*", "†"
 
-ASSUMED = "rests on an assumption"
 INTERVAL = "95% interval"
 BOUNDS = f"Fréchet bounds: the estimate {ASSUMED}"
 OUTER_BOUNDS = f"Outer bounds: the estimate {ASSUMED}"

@@ -4,13 +4,13 @@ from typing import Any
 
 import pandas as pd
 
-from fusion_core.cells.marks import ARROWS, ASSUMED, INTERVAL, THIN_BASE, THIN_MARK, UNLINKED_MARK, marks_of
+from fusion_core.cells.marks import ARROWS, INTERVAL, THIN_BASE, THIN_MARK, UNLINKED_MARK, marks_of
+from fusion_core.fitting.caveats import ASSUMED
 
 UNLINKED = "No glue links these questions"
 THIN = f"Fewer than {THIN_BASE} real respondents"
 THIN_RULE = f"{THIN} are in the audience and answered the question"
 ON_BELIEF = "Rests on a belief"
-SUPPOSED = "These results rest on what you supposed, not only on data"
 NOBODY = "No respondent is in this audience."
 LINES = f"The lines are {INTERVAL}s."
 ALLOWED = "the range that the surveys allow (the Fréchet bounds)"

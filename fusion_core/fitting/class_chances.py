@@ -6,7 +6,7 @@ are split on its answers (Shannon's expansion) until they share none. No joint t
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 
@@ -49,12 +49,13 @@ class _Evaluation:
     def chances(self, condition: Condition) -> np.ndarray:
         if isinstance(condition, Among):
             return self._share(condition.question, condition.answers)
+        if isinstance(condition, Not) and isinstance(part := condition.part, Among):
+            return self._share(part.question, frozenset(range(self._posterior.levels[part.question])) - part.answers)
         if isinstance(condition, Not):
             return np.maximum(1 - self.chances(condition.part), 0)
-        product = np.ones(self._posterior.class_shares.shape)
-        for group in _independent_groups(condition.parts):
-            product *= self.chances(group[0]) if len(group) == 1 else self._split(frozenset(group))
-        return product
+        groups = _independent_groups(condition.parts)
+        parts = [self.chances(group[0]) if len(group) == 1 else self._split(frozenset(group)) for group in groups]
+        return reduce(np.multiply, parts) if parts else np.ones(self._posterior.class_shares.shape)
 
     def _split(self, parts: frozenset[Condition]) -> np.ndarray:
         if parts not in self._split_results:

@@ -7,7 +7,7 @@ import numpy as np
 from fusion_core.fitting.class_chances import class_chances
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.model.posterior import Posterior
-from fusion_core.study.conditions import EVERYONE, Condition, all_of, by_questions
+from fusion_core.study.conditions import EVERYONE, Condition, all_of
 
 _DRAWS_AT_ONCE = 32  # few enough to stay in the processor's cache
 _MOST_DRAWS_PREDICTING = 200
@@ -20,22 +20,22 @@ class LatentClasses:
         self._posterior, self._coded, self._seed = fit.posterior, fit.study.coded, fit.settings.seed
 
     def draws(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray:
-        shares = self._posterior.class_shares
+        posterior, shares = self._posterior, self._posterior.class_shares
         draws = np.empty((len(shares), len(audiences), len(targets)), np.float32)
         # A last target that everyone gives yields each audience's size in the same product.
-        wanted, among = _Stack(self._posterior, [*targets, EVERYONE]), _Stack(self._posterior, audiences, rescaled=True)
+        wanted, among = _Stack(posterior, [*targets, EVERYONE]), _Stack(posterior, audiences, shares)
         at_once = _DRAWS_AT_ONCE * max(1, 64 // (len(targets) + len(audiences)))
         with np.errstate(invalid="ignore"):
             for start in range(0, len(draws), at_once):
                 some = slice(start, start + at_once)
-                joint = (shares[some, np.newaxis] * among[some]) @ wanted[some].transpose(0, 2, 1)
+                joint = among[some] @ wanted[some].transpose(0, 2, 1)
                 np.divide(joint[..., :-1], joint[..., -1:], out=draws[some])
-            sets, places = by_questions(targets)
+            asked = frozenset().union(*(target.questions for target in targets))
             for row, audience in enumerate(audiences):
-                if any(overlaps := [not questions.isdisjoint(audience.questions) for questions in sets]):
-                    for column in np.flatnonzero(np.array(overlaps)[places]).tolist():
-                        draws[:, row, column] = self._overlapping(targets[column], audience)
-        return np.minimum(draws, 1, out=draws)
+                for column, target in enumerate(targets if audience.questions & asked else ()):
+                    if target.questions & audience.questions:
+                        draws[:, row, column] = self._overlapping(target, audience)
+        return draws
 
     def _overlapping(self, target: Condition, audience: Condition) -> np.ndarray | float:
         """A target that shares a question with its audience is not independent of it within a class."""
@@ -71,24 +71,24 @@ def spread(draws: int) -> np.ndarray:
 class _Stack:
     """P(condition | class) as [draws, conditions, classes], gathered for a slice of the draws at a time.
 
-    With `rescaled`, a long condition's chances are only in proportion, so that they cannot underflow.
+    With the classes' `shares`, it is in proportion to P(class | condition), which cannot underflow.
     """
 
-    def __init__(self, posterior: Posterior, conditions: Sequence[Condition], rescaled: bool = False) -> None:
-        self._chances, starts = posterior.answer_chances, posterior.starts.tolist()
+    def __init__(self, posterior: Posterior, conditions: Sequence[Condition], shares: np.ndarray | None = None) -> None:
+        self._chances, self._shares, starts = posterior.answer_chances, shares, posterior.starts.tolist()
         places = [[starts[question] + code for question, code in (c.picks or {}).items()] for c in conditions]
-        self._firsts = np.array([own[0] if own else 0 for own in places])
-        self._pairs = [row for row, own in enumerate(places) if len(own) == 2]
-        self._seconds = np.array([places[row][1] for row in self._pairs], int)
-        self._others = [row for row, own in enumerate(places) if len(own) not in (1, 2)]
-        self._computed = np.empty((len(self._chances), len(self._others), self._chances.shape[2]), np.float32)
-        for place, row in enumerate(self._others):
-            chances = class_chances(posterior, conditions[row])
-            self._computed[:, place] = chances / max(chances.max(), 1e-300) if rescaled else chances
+        if shares is not None and all(len(own) == 2 and own[0] == places[0][0] for own in places):  # one segment
+            self._shares, places = shares * self._chances[:, places[0][0]], [own[1:] for own in places]
+        self._singles = np.array([own[0] if own else 0 for own in places])
+        self._others: dict[int, np.ndarray] = {}
+        for row, own in enumerate(places):
+            if len(own) != 1:
+                chances = class_chances(posterior, conditions[row])
+                scale = 1 if shares is None else max(chances.max(), 1e-300)
+                self._others[row] = np.multiply(chances, 1 / scale, out=np.empty(chances.shape, np.float32))
 
     def __getitem__(self, draws: slice) -> np.ndarray:
-        stack = self._chances[draws].take(self._firsts, axis=1)
-        if self._pairs:
-            stack[:, self._pairs] *= self._chances[draws].take(self._seconds, axis=1)
-        stack[:, self._others] = self._computed[draws]
-        return stack
+        stack = self._chances[draws].take(self._singles, axis=1)
+        for row, chances in self._others.items():
+            stack[:, row] = chances[draws]
+        return stack if self._shares is None else np.multiply(stack, self._shares[draws, np.newaxis], out=stack)

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict, replace
 
 from fusion_core.errors import InputError
+from fusion_core.fitting.caveats import caveats
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import DEFAULT_METHOD, METHODS, choose_settings
 from fusion_core.fitting.settings import Settings
@@ -72,7 +73,7 @@ def fuse(
     coded = replace(study.coded, glue=None) if settings.glue == "ignore" else study.coded
     tasks = chosen.chains(coded, settings, part_of(progress, _PREPARATION / 2, _PREPARATION))
     posterior = Posterior.join(run_tasks(tasks, part_of(progress, _PREPARATION, 1), executor))
-    return Fitted(study, settings, posterior, notes + _notes(study, settings), time.perf_counter() - start)
+    return Fitted(study, settings, posterior, notes + caveats(study, settings), time.perf_counter() - start)
 
 
 def refit(fit: Fitted, study: Study, progress: Progress | None = None, executor: Executor | None = None) -> Fitted:
@@ -105,22 +106,3 @@ def _settle_glue(study: Study, settings: Settings, progress: Progress) -> Settin
         check = check_glue(study, seed=settings.seed, progress=progress)
         use, source = check.use if use == "auto" else use, source or check.construct_from
     return replace(settings, glue=use, construct_from=source if use == "construct" else None)
-
-
-def _notes(study: Study, settings: Settings) -> list[str]:
-    coded, notes = study.coded, []
-    unseen = int((study.glue_links == 0).sum())
-    if settings.glue == "ignore":
-        notes.append(
-            "No glue was used, so links between the two surveys rest on an assumption that the data cannot test. "
-            "Read the bounds."
-        )
-    elif unseen:
-        notes.append(
-            f"The glue never saw {unseen:,} of the {len(coded.only_d1) * len(coded.only_d2):,} pairs of questions "
-            "together. Their estimates rest on an assumption: read the bounds."
-        )
-    if study.beliefs:
-        supposed = "; ".join(belief.describe() for belief in study.beliefs)
-        notes += [f"These results rest on what you supposed, not only on data: {supposed}.", *study.belief_notes]
-    return notes

@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from fusion_core.analysis.checks.trust import FUSED, NO_GLUE, alternatives
 from fusion_core.analysis.tables.grids import first_fit
 from fusion_core.cells import wording
-from fusion_core.cells.marks import ASSUMED, INTERVAL, UNLINKED_MARK, is_thin, with_beliefs
+from fusion_core.cells.marks import INTERVAL, UNLINKED_MARK, is_thin, with_beliefs
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.output.charts.audiences import answer_bars, comparison_bars, reach_bars
 from fusion_core.output.charts.comparisons import audience_bars, profile_plot

@@ -2,6 +2,7 @@
 
 from fusion_core.cells import wording
 from fusion_core.cells.marks import INTERVAL
+from fusion_core.fitting.caveats import SUPPOSED
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import method_of
 from fusion_core.output.glue_uses import GLUE_USES
@@ -82,7 +83,7 @@ def _beliefs(fit: Fitted) -> list[str]:
     if not fit.study.beliefs:
         return []
     supposed = [f"Supposed: {belief.describe()}." for belief in fit.study.beliefs]
-    return [f"{wording.SUPPOSED}.", *supposed, *fit.study.belief_notes]
+    return [f"{SUPPOSED}.", *supposed, *fit.study.belief_notes]
 
 
 def _notes(fit: Fitted) -> list[str]:

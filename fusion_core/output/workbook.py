@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fusion_core.analysis.tables.findings import top_findings
 from fusion_core.analysis.tables.media_crosstab import media_crosstab
 from fusion_core.cells.marks import INTERVAL, named_beliefs
-from fusion_core.cells.wording import SUPPOSED
+from fusion_core.fitting.caveats import SUPPOSED
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.output.atomic import Destination, writing
 from fusion_core.output.crosstab_sheet import COLUMN_SHARE, INDEX, every_measure, write_crosstab

@@ -11,6 +11,7 @@ from fusion_core.study.coded import Rows
 from fusion_core.study.conditions import Among, Condition, Not, holds
 
 _ANSWERS_KEPT = 256
+_WORDS_AT_ONCE = 500_000
 
 
 @once_each
@@ -35,11 +36,15 @@ def head_count(file: Rows, audiences: Sequence[Condition], answered: Sequence[Co
     Whoever skipped one of an audience's own questions is not in it.
     """
     people, counts = _people(file), np.zeros((len(audiences), len(answered)), np.int64)
-    if asked := [place for place, questions in enumerate(answered) if people.asked.issuperset(questions)]:
+    asked = [place for place, questions in enumerate(answered) if people.asked.issuperset(questions)]
+    rows = [place for place, audience in enumerate(audiences) if audience.questions <= people.asked]
+    if asked and rows:
         needed = np.array([people.answering(answered[place]) for place in asked])
-        for row, audience in zip(counts, audiences, strict=True):
-            if audience.questions <= people.asked:
-                row[asked] = np.bitwise_count(needed & people.inside(audience)).sum(axis=1)
+        for some in np.array_split(rows, 1 + len(rows) * needed.size // _WORDS_AT_ONCE):
+            inside = np.array([people.inside(audiences[row]) for row in some], np.uint64)
+            counts[some[:, np.newaxis], asked] = np.bitwise_count(inside.reshape(-1, 1, needed.shape[1]) & needed).sum(
+                axis=2
+            )
     return counts
 
 

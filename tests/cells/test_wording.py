@@ -11,13 +11,7 @@ from fusion_core.cells import wording
 from fusion_core.cells.marks import is_thin, mark, marks_of
 
 ROOT = Path(__file__).parents[2]
-OWNERS = {"fusion_core/cells/marks.py", "fusion_core/cells/wording.py"}
-STILL_TO_ADAPT = {
-    "fusion_core/analysis/audiences/reach.py",
-    "fusion_core/analysis/checks/holdout.py",
-    "fusion_core/analysis/what_if/differences.py",
-    "fusion_core/fitting/run.py",
-}
+OWNERS = {"fusion_core/cells/marks.py", "fusion_core/cells/wording.py", "fusion_core/fitting/caveats.py"}
 OWNED = re.compile(
     r"[▲▼†]|rests? on (an assumption|a belief|what (you|was) supposed)|no glue links|lines are 95%|95% interval\b"
     r"|fewer than (30|\{THIN_BASE\})|\bbase:? \{|bases count",
@@ -44,7 +38,7 @@ def test_only_the_owner_spells_a_mark_or_its_sentence():
     found = []
     for path in [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("fusion_core/**/*.py")]:
         name = path.relative_to(ROOT).as_posix()
-        if name not in OWNERS | STILL_TO_ADAPT:
+        if name not in OWNERS:
             shown = name.startswith(("fusion_core/output", "fusion_core/ui", "pages"))  # elsewhere * is in patterns
             texts = strings(path.read_text(encoding="utf-8"))
             found += [(name, text) for text in texts if OWNED.search(text) or (shown and LONE_STAR.search(text))]

@@ -16,6 +16,7 @@ from fusion_core.analysis.audiences.rules import Audience
 from fusion_core.cells.cells import ROUNDING, Cells
 from fusion_core.cells.marks import with_beliefs
 from fusion_core.errors import InputError, whole_number
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.answers import Answer
 from fusion_core.study.coded import Pick
@@ -43,7 +44,7 @@ class BestSet:
         """How sure it is that this set is the best."""
         searched = "Found by greedy search with swaps: a better set may exist."
         if not self.curve["identified"].all():
-            return "Which set is best rests on an assumption." + ("" if self.exact else f" {searched}")
+            return f"Which set is best {ASSUMED}." + ("" if self.exact else f" {searched}")
         return "Every set was tried." if self.exact else searched
 
 
@@ -112,8 +113,9 @@ class _Search:
         """The share of the audience that each set misses once each further channel joins it, as [sets, further]."""
         unreached = [all_of(negation(self._channels[place]) for place in chosen) for chosen in sets]
         left = [all_of([self._audience, condition]) for condition in unreached]
-        still = Cells(self._fit, (negation(self._channels[place]) for place in further), left)
-        return np.nan_to_num(still.estimate_times(Cells(self._fit, unreached, [self._audience])))
+        missed = Cells(self._fit, unreached, [self._audience])
+        gained = Cells(self._fit, (self._channels[place] for place in further), left).estimate_times(missed)
+        return missed.estimate.T - np.nan_to_num(gained)
 
     def _missed_with_each(self, chosen: Sequence[int]) -> dict[int, float]:
         further = [place for place in range(len(self._channels)) if place not in chosen]

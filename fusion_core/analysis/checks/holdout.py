@@ -7,6 +7,7 @@ import pandas as pd
 
 from fusion_core.analysis.checks.thin_glue import linking_rows
 from fusion_core.cells.people import predicted_chances
+from fusion_core.cells.wording import with_range
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.run import refit, refit_without_glue
@@ -119,5 +120,5 @@ def describe_hold_out(table: pd.DataFrame) -> str:
     return (
         f"{_VERDICTS[overall['verdict']]} The hidden people's real answers got a typical chance of "
         f"{overall['with_glue']:.1%} with glue and {overall['without_glue']:.1%} without: a relative change of "
-        f"{overall['gain']:+.1%} (95% interval {overall['lower']:+.1%} to {overall['upper']:+.1%})."
+        f"{with_range(overall['gain'], overall['lower'], overall['upper'], form='+.1%')}."
     )

@@ -5,6 +5,7 @@ respondents who answered both questions. A cell takes the larger of those two p-
 best cell's with Bonferroni's correction, and Benjamini and Hochberg's procedure runs over the pairs.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,31 +51,64 @@ def top_findings(fit: Fitted, count: int = 10) -> pd.DataFrame:
 def scan(fit: Fitted, progress: Progress | None = None) -> Scan:
     """Test every cell that enough glue respondents stand behind."""
     coded, glue = fit.study.coded, fit.glue
-    tested: list[tuple[int, int, np.ndarray]] = []
-    cells = 0
+    candidates: list[_Candidate] = []
+    pairs = cells = 0
     if glue is not None:
         targets, audiences = coded.asked_by_glue(coded.only_d1), coded.asked_by_glue(coded.only_d2)
         for done, target in enumerate(targets):
-            part_of(progress, 0, 0.6)(done / len(targets))
+            part_of(progress, 0, 1)(done / len(targets))
+            in_glue = {}
             for audience in audiences:
                 counts, weights, squares = _glue_tables(fit, glue, target, audience)
                 enough = np.broadcast_to(~is_thin(counts.sum(axis=0)), counts.shape)
                 if enough.any() and min(counts.shape) > 1:
-                    cells += int(enough.sum())
-                    tested.append((target, audience, _p_values(fit, target, audience, weights, squares, enough)))
-    rows = []
-    if tested:
-        from scipy import stats  # slow to import
+                    pairs, cells = pairs + 1, cells + int(enough.sum())
+                    # The diagonals of a 2 x 2 table mirror each other, and so are one test.
+                    tests = 2 if counts.shape == (2, 2) else int(enough.sum())
+                    p_values = np.where(enough, tests * _glue_p_values(weights, squares), 1.0)
+                    if p_values.min() <= FALSE_DISCOVERY_RATE:
+                        in_glue[audience] = p_values.T, tests
+            candidates += _candidates(fit, target, in_glue) if in_glue else []
+    table = pd.DataFrame(_discoveries(fit, candidates, pairs) if candidates else [], columns=_COLUMNS)
+    return Scan(with_beliefs(table.sort_values("index_lower", ascending=False, ignore_index=True), fit), pairs, cells)
 
-        adjusted = stats.false_discovery_control([p_values.min() for *_, p_values in tested])
-        threshold = FALSE_DISCOVERY_RATE * (adjusted <= FALSE_DISCOVERY_RATE).sum() / len(tested)
-        for done, ((target, audience, p_values), p_value) in enumerate(zip(tested, adjusted, strict=True)):
-            part_of(progress, 0.6, 1)(done / len(tested))
-            if p_value <= FALSE_DISCOVERY_RATE:
-                passed = p_values <= max(threshold, p_values.min())
-                rows.append(_finding(fit, target, audience, passed) | {"p_value": p_value})
-    table = pd.DataFrame(rows, columns=_COLUMNS).sort_values("index_lower", ascending=False, ignore_index=True)
-    return Scan(with_beliefs(table, fit), len(tested), cells)
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    """A pair of questions that the glue's own table shows a lift in. Arrays are [audience answers, target answers]."""
+
+    target: int
+    audience: int
+    p_values: np.ndarray  # one-sided, and corrected for the pair's other cells
+    figures: dict[str, np.ndarray]
+
+
+def _candidates(fit: Fitted, target: int, in_glue: dict[int, tuple[np.ndarray, int]]) -> Iterator[_Candidate]:
+    """`in_glue` holds each audience question's p-values in the glue, and the number of tests that they allow for."""
+    levels, start = fit.study.coded.levels, 0
+    cells = Cells(fit, every_cell(levels, [target]), (cell for q in in_glue for cell in every_cell(levels, [q])))
+    lifts = cells.draws - cells.overall.draws
+    # A normal tail, because a few hundred draws cannot count out one chance in ten thousand.
+    in_fit = special.ndtr(-lifts.mean(axis=0, dtype=float) / np.maximum(lifts.std(axis=0, dtype=float), 1e-12))
+    figures = {name: getattr(cells, name) for name in ("estimate", "index", "base", "glue_base")}
+    figures["lower"], figures["upper"] = cells.range
+    figures["index_lower"], figures["index_upper"] = cells.index_range
+    figures["overall"] = np.broadcast_to(cells.overall.estimate, cells.shape)
+    for audience, (p_values, tests) in in_glue.items():
+        own, start = slice(start, start + levels[audience]), start + levels[audience]
+        both = np.maximum(p_values, tests * in_fit[own]).clip(max=1)
+        yield _Candidate(target, audience, both, {name: values[own] for name, values in figures.items()})
+
+
+def _discoveries(fit: Fitted, candidates: list[_Candidate], pairs: int) -> Iterator[dict[str, Any]]:
+    from scipy import stats  # slow to import
+
+    best = [candidate.p_values.min() for candidate in candidates]
+    adjusted = stats.false_discovery_control(best + [1] * (pairs - len(best)))
+    threshold = FALSE_DISCOVERY_RATE * (adjusted <= FALSE_DISCOVERY_RATE).sum() / pairs
+    for candidate, smallest, p_value in zip(candidates, best, adjusted, strict=False):
+        if p_value <= FALSE_DISCOVERY_RATE:
+            yield _finding(fit, candidate, candidate.p_values <= max(threshold, smallest)) | {"p_value": p_value}
 
 
 def _glue_tables(fit: Fitted, glue: Sample, target: int, audience: int) -> list[np.ndarray]:
@@ -84,26 +118,6 @@ def _glue_tables(fit: Fitted, glue: Sample, target: int, audience: int) -> list[
     cell = glue.answers[both, target].astype(np.int64) * shape[1] + glue.answers[both, audience]
     weights = glue.weights[both]
     return [np.bincount(cell, weights**power, shape[0] * shape[1]).reshape(shape) for power in (0, 1, 2)]
-
-
-def _pair(fit: Fitted, target: int, audience: int) -> Cells:
-    return Cells(fit, *(every_cell(fit.study.coded.levels, [question]) for question in (target, audience)))
-
-
-def _p_values(
-    fit: Fitted, target: int, audience: int, weights: np.ndarray, squares: np.ndarray, enough: np.ndarray
-) -> np.ndarray:
-    """Each cell's one-sided p-value for a lift, corrected for the other cells of its pair."""
-    # The cells of a question with two answers mirror each other, and the diagonals of a 2 x 2 table are one test.
-    tests = 2 if weights.shape == (2, 2) else int(enough.sum())
-    p_values = np.where(enough, tests * _glue_p_values(weights, squares), 1.0)
-    if p_values.min() > FALSE_DISCOVERY_RATE:
-        return np.ones(weights.shape)
-    cells = _pair(fit, target, audience)
-    lifts = (cells.draws - cells.overall.draws).swapaxes(1, 2).astype(float)
-    # A normal tail, because a few hundred draws cannot count out one chance in ten thousand.
-    in_fit = special.ndtr(-lifts.mean(axis=0) / np.maximum(lifts.std(axis=0), 1e-12))
-    return np.maximum(p_values, tests * in_fit).clip(max=1)
 
 
 def _glue_p_values(weights: np.ndarray, squares: np.ndarray) -> np.ndarray:
@@ -126,36 +140,28 @@ def _glue_p_values(weights: np.ndarray, squares: np.ndarray) -> np.ndarray:
     return special.ndtr(-excess / np.sqrt(np.maximum(variance, 1e-300)))
 
 
-def _finding(fit: Fitted, target: int, audience: int, passed: np.ndarray) -> dict[str, Any]:
+def _finding(fit: Fitted, pair: _Candidate, passed: np.ndarray) -> dict[str, Any]:
     """The cell to report among those that passed: about a "yes" rather than a "no", then the surest lift."""
-    wanted, among = fit.study.questions[target], fit.study.questions[audience]
-    cells = _pair(fit, target, audience)
-    index_lower, index_upper = cells.index_range.swapaxes(1, 2)
-    row, column = min(
-        ((int(row), int(column)) for row, column in np.argwhere(passed)),
-        key=lambda at: (is_negative(wanted.levels[at[0]]), is_negative(among.levels[at[1]]), -index_lower[at]),
+    wanted, among = fit.study.questions[pair.target], fit.study.questions[pair.audience]
+    member, answer = min(
+        map(tuple, np.argwhere(passed).tolist()),
+        key=lambda at: (
+            is_negative(wanted.levels[at[1]]),
+            is_negative(among.levels[at[0]]),
+            -pair.figures["index_lower"][at],
+        ),
     )
-    estimate, (lower, upper), index = cells.estimate[column, row], cells.range[:, column, row], cells.index[column, row]
-    everyone = cells.overall.estimate[0, row]
-    target_label, audience_label = label_of(fit.study, [(target, row), (audience, column)])
-    return {
-        "estimate": estimate,
-        "lower": lower,
-        "upper": upper,
+    cell = {name: values[member, answer] for name, values in pair.figures.items()}
+    target_label, audience_label = label_of(fit.study, [(pair.target, answer), (pair.audience, member)])
+    return cell | {
         "sentence": (
-            f"Among “{audience_label}”, {estimate:.0%} answer “{target_label}”, "
-            f"against {everyone:.0%} of everyone (index {index:.0f})."
+            f"Among “{audience_label}”, {cell['estimate']:.0%} answer “{target_label}”, "
+            f"against {cell['overall']:.0%} of everyone (index {cell['index']:.0f})."
         ),
         "target": wanted.name,
-        "target_answer": wanted.levels[row],
+        "target_answer": wanted.levels[answer],
         "audience": among.name,
-        "audience_answer": among.levels[column],
+        "audience_answer": among.levels[member],
         "target_label": target_label,
         "audience_label": audience_label,
-        "overall": everyone,
-        "index": index,
-        "index_lower": index_lower[row, column],
-        "index_upper": index_upper[row, column],
-        "base": cells.base[column, row],
-        "glue_base": cells.glue_base[column, row],
     }

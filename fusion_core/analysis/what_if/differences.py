@@ -11,7 +11,8 @@ import pandas as pd
 
 from fusion_core.analysis.tables.grids import crosstab
 from fusion_core.cells.cells import Cells
-from fusion_core.cells.marks import THIN_BASE, with_beliefs
+from fusion_core.cells.marks import with_beliefs
+from fusion_core.cells.wording import THIN, UNLINKED
 from fusion_core.errors import InputError
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.answers import Answer, every_answer
@@ -133,8 +134,8 @@ def _statement(kind: str, row: Mapping[Any, Any]) -> str:
 
 def _why_not(row: Mapping[Any, Any]) -> str:
     if not row["identified"]:
-        return "No glue links these questions"
-    return f"Fewer than {THIN_BASE} glue respondents" if row["thin"] else "Too close to call"
+        return UNLINKED
+    return THIN if row["thin"] else "Too close to call"
 
 
 def changed_findings(

@@ -5,8 +5,9 @@ import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import rows_of
 from fusion_core.analysis.what_if.sensitivity import Sensitivity
-from fusion_core.cells.marks import ASSUMED, INTERVAL, mark
+from fusion_core.cells.marks import INTERVAL, mark
 from fusion_core.cells.wording import span
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.output.charts.axes import row_axis, titled
 from fusion_core.output.charts.figure import figure
 from fusion_core.output.charts.marks import (

@@ -7,8 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fusion_core.analysis.rows import Row, grouped, rows_of
-from fusion_core.cells.marks import ASSUMED, is_thin, mark
+from fusion_core.cells.marks import is_thin, mark
 from fusion_core.cells.wording import UNLINKED, bases, belief_note
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.output.charts.axes import hover_label, row_axis, titled
 from fusion_core.output.charts.cell_text import figure_hover
 from fusion_core.output.charts.figure import Spec, figure

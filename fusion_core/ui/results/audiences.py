@@ -18,8 +18,8 @@ from fusion_core.analysis.audiences.profiles import (
 )
 from fusion_core.analysis.audiences.reach import best_set, ranked, reach_curve
 from fusion_core.analysis.audiences.rules import Audience, all_of, describe, none_of, questions_used
-from fusion_core.cells.marks import ASSUMED
 from fusion_core.cells.wording import THIN, bases, in_sentence
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output import drawings
 from fusion_core.output.charts.audiences import chance_text

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from fusion_core.analysis.what_if.supposing import belief_sentence, believed_share
-from fusion_core.cells.wording import SUPPOSED, with_range
+from fusion_core.cells.wording import with_range
+from fusion_core.fitting.caveats import SUPPOSED
 from fusion_core.fusion import Fit
 from fusion_core.output.text import as_markdown
 from fusion_core.study.belief import Belief

@@ -4,7 +4,7 @@ import io
 
 import streamlit as st
 
-from fusion_core.cells.marks import ASSUMED
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output.respondents import file_stem, write_respondent_archive
 from fusion_core.ui.widgets import bound, download_button, lead, warn

@@ -15,8 +15,9 @@ from fusion_core.analysis.tables.regression import (
     strongest_term,
 )
 from fusion_core.cells import wording
-from fusion_core.cells.marks import ASSUMED, is_thin
+from fusion_core.cells.marks import is_thin
 from fusion_core.errors import listed
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
 from fusion_core.output import drawings

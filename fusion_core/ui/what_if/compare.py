@@ -13,7 +13,7 @@ from fusion_core.analysis.what_if.differences import (
     side_by_side,
 )
 from fusion_core.cells import wording
-from fusion_core.cells.marks import ASSUMED
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fusion import Fit
 from fusion_core.output.charts.scenarios import difference_heatmap, scenario_intervals
 from fusion_core.output.text import as_markdown, counted, percent

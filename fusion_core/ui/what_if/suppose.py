@@ -6,7 +6,7 @@ import streamlit as st
 from fusion_core.analysis.what_if.sensitivity import PREVIEW_NOTE
 from fusion_core.analysis.what_if.supposing import belief_effect
 from fusion_core.cells import wording
-from fusion_core.cells.marks import ASSUMED
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.methods import choose_settings
 from fusion_core.fusion import Fit, preview
 from fusion_core.model.running import part_of

@@ -10,8 +10,8 @@ import streamlit as st
 
 from fusion_core.analysis.what_if.sensitivity import Conclusion, sensitivity
 from fusion_core.analysis.what_if.supposing import answers_label, tipping_sentence
-from fusion_core.cells.marks import ASSUMED
 from fusion_core.cells.wording import ON_BELIEF
+from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.methods import choose_settings
 from fusion_core.output.charts.beliefs import sensitivity_plot
 from fusion_core.study.answers import opening_answers
