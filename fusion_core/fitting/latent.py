@@ -1,6 +1,7 @@
 """The joint distribution that follows from draws of the latent classes."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -75,10 +76,16 @@ class _Stack:
     """
 
     def __init__(self, posterior: Posterior, conditions: Sequence[Condition], shares: np.ndarray | None = None) -> None:
-        self._chances, self._shares, starts = posterior.answer_chances, shares, posterior.starts.tolist()
+        self._chances, starts = posterior.answer_chances, posterior.starts.tolist()
         places = [[starts[question] + code for question, code in (c.picks or {}).items()] for c in conditions]
-        if shares is not None and all(len(own) == 2 and own[0] == places[0][0] for own in places):  # one segment
-            self._shares, places = shares * self._chances[:, places[0][0]], [own[1:] for own in places]
+        # Neighbours within one segment share a factor: the classes' shares of that segment.
+        self._factors: list[tuple[slice, np.ndarray]] = []
+        if shares is not None:
+            end = 0
+            for segment, run in groupby(own[0] if len(own) == 2 else None for own in places):
+                rows = slice(end, end := end + len(list(run)))
+                self._factors.append((rows, shares if segment is None else shares * self._chances[:, segment]))
+            places = [own[1:] if len(own) == 2 else own for own in places]
         self._singles = np.array([own[0] if own else 0 for own in places])
         self._others: dict[int, np.ndarray] = {}
         for row, own in enumerate(places):
@@ -91,4 +98,6 @@ class _Stack:
         stack = self._chances[draws].take(self._singles, axis=1)
         for row, chances in self._others.items():
             stack[:, row] = chances[draws]
-        return stack if self._shares is None else np.multiply(stack, self._shares[draws, np.newaxis], out=stack)
+        for rows, factor in self._factors:
+            stack[:, rows] *= factor[draws, np.newaxis]
+        return stack
