@@ -12,7 +12,6 @@ from math import prod
 
 import numpy as np
 
-from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.coded import Coded, Pick
 from fusion_core.study.conditions import All, Condition, Not, all_of, negation
 from fusion_core.study.strata import strata_of
@@ -56,10 +55,10 @@ def _fits(coded: Coded, questions: Collection[int]) -> bool:
 
 
 class OuterBounds:
-    """Bounds within one audience. `share` gives the estimate for a condition that the data identify."""
+    """Bounds within one audience. `share` gives the estimate for a condition that holds no `unseen` pair."""
 
-    def __init__(self, fit: Fitted, audience: Condition, share: Callable[[Condition], float]) -> None:
-        self._unlinked, self._audience, self._share = fit.unlinked, audience, share
+    def __init__(self, unseen: np.ndarray, audience: Condition, share: Callable[[Condition], float]) -> None:
+        self._unlinked, self._audience, self._share = unseen, audience, share
 
     def of(self, target: Condition) -> tuple[float, float]:
         low, high = self._size(self._audience)

@@ -49,17 +49,27 @@ class Cells:
 
     @cached_property
     def estimate(self) -> np.ndarray:
+        if self._exact is not None:
+            return self._exact
         return self._in_parts(lambda draws, *_: draws.mean(axis=0, dtype=float)).clip(0, 1)
 
     def estimate_times(self, factors: "Cells") -> np.ndarray:
         """The estimate of each share times a share for its audience. `factors` has a target for each audience."""
+        if self._exact is not None:
+            return self.estimate * factors.estimate.T
         weights = factors.draws[:, 0] / np.float32(self.fit.draws)
         return self._in_parts(lambda draws, rows, _: np.einsum("dat,da->at", draws, weights[:, rows]).astype(float))
 
     @cached_property
     def interval(self) -> np.ndarray:
-        """The model's own 95% interval, which is falsely narrow where a cell is not `identified`."""
-        return self._in_parts(lambda draws, *_: interval_of(draws)).clip(0, 1)
+        """The 95% interval, stretched towards the bounds where little glue stands behind it.
+
+        It is the model's own, and falsely narrow, where a cell is not `identified`.
+        """
+        lower, upper = self._in_parts(lambda draws, *_: interval_of(draws)).clip(0, 1)
+        if self._exact is not None:
+            lower, upper = np.minimum(lower, self._exact), np.maximum(upper, self._exact)
+        return self._towards_bounds(np.array([lower, upper]), self._stretch * self.identified)
 
     @cached_property
     def identified(self) -> np.ndarray:
@@ -69,11 +79,7 @@ class Cells:
     @cached_property
     def bounds(self) -> np.ndarray:
         """What the data allow. NaN where a cell is `identified`."""
-        bounds = self._stratified.copy()
-        for row, column in np.argwhere(self.range_kind == RANGES.index(OUTER_BOUNDS)).tolist():
-            outer = OuterBounds(self.fit, self.audiences[row], _shares_of_everyone(self.fit))
-            bounds[:, row, column] = outer.of(self.targets[column])
-        return bounds
+        return np.where(self.identified, np.nan, self._allowed)
 
     @cached_property
     def range(self) -> np.ndarray:
@@ -88,11 +94,7 @@ class Cells:
     @cached_property
     def stretched(self) -> np.ndarray:
         """The `interval`, which some methods widen to the `bounds` where neither glue nor a belief links a pair."""
-        pairs = self.fit.unlinked & method_of(self.fit).stretches
-        for belief in self.fit.study.coded.beliefs:
-            pairs[np.ix_(belief.questions, belief.questions)] = False
-        widest = [np.fmin(self.interval[0], self.bounds[0]), np.fmax(self.interval[1], self.bounds[1])]
-        return np.where(self._holding(pairs), widest, self.interval)
+        return self._towards_bounds(self.interval, self._stretch * ~self.identified)
 
     @property
     def base(self) -> np.ndarray:
@@ -126,6 +128,12 @@ class Cells:
         if not testable.any():
             return np.zeros(self.shape, int)
         lower, upper = self._in_parts(lambda draws, _, columns: interval_of(draws - self.overall.draws[..., columns]))
+        # The difference must also show in the figures themselves, and in a range that was stretched.
+        ends = np.where(self._stretch > 0, self.interval, self.estimate) if self._stretch.any() else [self.estimate] * 2
+        lower, upper = (
+            np.minimum(lower, ends[0] - self.overall.estimate),
+            np.maximum(upper, ends[1] - self.overall.estimate),
+        )
         return ((lower > ROUNDING).astype(int) - (upper < -ROUNDING)) * testable
 
     @cached_property
@@ -138,13 +146,50 @@ class Cells:
         overall = self.overall
         interval = self._in_parts(lambda draws, _, columns: interval_of(_index(draws, overall.draws[..., columns])))
         furthest = np.where(overall.identified, overall.estimate, overall.bounds[::-1])
-        return np.where(self.identified, interval, _index(self.bounds, furthest))
+        return np.where(self.identified & (self._stretch == 0), interval, _index(self.range, furthest))
+
+    @cached_property
+    def _exact(self) -> np.ndarray | None:
+        exact = joint_of(self.fit).exact(self.targets, self.audiences)
+        return None if exact is None else exact.astype(float).clip(0, 1)
+
+    @cached_property
+    def _stretch(self) -> np.ndarray:
+        """How far towards its bounds each interval reaches, from 0 to 1. A cell goes by its least seen pair."""
+        pairs = _stretch_by_pair(self.fit)
+        if not pairs.any():
+            return np.zeros(self.shape)
+        (among, rows), (wanted, columns) = self._questions
+        # For each set of questions, the worst pair that each question makes with it.
+        first, second = (np.array([pairs[own > 0].max(axis=0, initial=0) for own in sets]) for sets in (among, wanted))
+        across = np.transpose([first[:, own > 0].max(axis=1, initial=0) for own in wanted])
+        within = np.maximum.outer((first * among).max(axis=1), (second * wanted).max(axis=1))
+        return np.maximum(across, within)[np.ix_(rows, columns)]
+
+    def _towards_bounds(self, ends: np.ndarray, stretch: np.ndarray) -> np.ndarray:
+        if not stretch.any():
+            return ends
+        widest = np.array([np.fmin(ends[0], self._allowed[0]), np.fmax(ends[1], self._allowed[1])])
+        return stretch * widest + (1 - stretch) * ends
+
+    @cached_property
+    def _bounded(self) -> np.ndarray:
+        return ~self.identified | (self._stretch > 0)
 
     @cached_property
     def _stratified(self) -> np.ndarray:
-        if self.identified.all():
+        if not self._bounded.any():
             return np.full((2, *self.shape), np.nan)
-        return stratified_bounds(self.fit.study.coded, self.targets, self.audiences, ~self.identified)
+        return stratified_bounds(self.fit.study.coded, self.targets, self.audiences, self._bounded)
+
+    @cached_property
+    def _allowed(self) -> np.ndarray:
+        bounds = self._stratified.copy()
+        for row, column in np.argwhere(self._bounded & np.isnan(bounds[0])).tolist():
+            unseen = self.fit.unlinked | (self.identified[row, column] & (_stretch_by_pair(self.fit) > 0))
+            outer = OuterBounds(unseen, self.audiences[row], _shares_of_everyone(self.fit))
+            bounds[:, row, column] = outer.of(self.targets[column])
+        return bounds
 
     @cached_property
     def _heads(self) -> np.ndarray:
@@ -200,10 +245,19 @@ def _index(share: np.ndarray, overall: np.ndarray) -> np.ndarray:
 
 
 @once_each
+def _stretch_by_pair(fit: Fitted) -> np.ndarray:
+    pairs = method_of(fit).stretch(fit.seen_together)
+    for belief in fit.study.coded.beliefs:
+        pairs[np.ix_(belief.questions, belief.questions)] = 0
+    return pairs
+
+
+@once_each
 def _shares_of_everyone(fit: Fitted) -> Callable[[Condition], float]:
     """Every audience's outer bounds ask for the shares of the same few conditions."""
     return lru_cache(1024)(partial(_share_of_everyone, joint_of(fit)))
 
 
 def _share_of_everyone(joint: Joint, condition: Condition) -> float:
-    return float(joint.draws([condition], [EVERYONE]).mean(dtype=float))
+    exact = joint.exact([condition], [EVERYONE])
+    return float((joint.draws([condition], [EVERYONE]) if exact is None else exact).mean(dtype=float))

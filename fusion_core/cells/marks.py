@@ -7,9 +7,7 @@ import pandas as pd
 
 from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.fitted import Fitted
-
-THIN_BASE = 30
-"""A figure is thin when fewer real respondents than this are in its audience and answered its question."""
+from fusion_core.study.bases import THIN_BASE
 
 ARROWS = {1: "▲", -1: "▼", 0: ""}
 """The mark for each value of `Cells.differs`."""

@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from fusion_core.cells.marks import ARROWS, INTERVAL, THIN_BASE, THIN_MARK, UNLINKED_MARK, marks_of
+from fusion_core.cells.marks import ARROWS, INTERVAL, THIN_MARK, UNLINKED_MARK, marks_of
 from fusion_core.fitting.caveats import ASSUMED
+from fusion_core.study.bases import THIN_BASE
 
 UNLINKED = "No glue links these questions"
 THIN = f"Fewer than {THIN_BASE} real respondents"

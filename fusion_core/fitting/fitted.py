@@ -1,5 +1,6 @@
 """A fit as plain data. `fusion.Fit` adds the methods that a notebook calls."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -20,6 +21,7 @@ class Fitted:
     seconds: float = 0.0
     version: str = __version__
     origin: object = None  # the project that it was loaded from, which saving keeps
+    learnt: Mapping[str, np.ndarray] = field(default_factory=dict)  # by its method, beyond the draws
 
     def __repr__(self) -> str:
         return f"<Fit by method={self.settings.method!r}, glue={self.settings.glue!r} of {self.study!r}>"
@@ -40,9 +42,14 @@ class Fitted:
         return self.study.samples[: 2 if self.glue is None else 3]
 
     @cached_property
-    def unlinked(self) -> np.ndarray:
-        """The pairs of questions that none of those files asked together, as [questions, questions]."""
+    def seen_together(self) -> np.ndarray:
+        """For each pair of questions, the glue respondents behind it, or infinity if one survey asked both."""
         coded = self.study.coded
-        pairs = np.zeros((len(coded.levels),) * 2, bool)
-        pairs[np.ix_(coded.only_d1, coded.only_d2)] = self.glue is None or self.study.glue_links == 0
-        return pairs | pairs.T
+        pairs = np.full((len(coded.levels),) * 2, np.inf)
+        pairs[np.ix_(coded.only_d1, coded.only_d2)] = 0 if self.glue is None else self.study.glue_links
+        return np.minimum(pairs, pairs.T)
+
+    @cached_property
+    def unlinked(self) -> np.ndarray:
+        """The pairs of questions that none of its files asked together."""
+        return self.seen_together == 0

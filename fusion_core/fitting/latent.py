@@ -38,6 +38,18 @@ class LatentClasses:
                         draws[:, row, column] = self._overlapping(target, audience)
         return draws
 
+    def exact(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> None:
+        return None
+
+    def joint(self, rows: Sequence[Condition], columns: Sequence[Condition], segment: Condition) -> np.ndarray:
+        """P(row and column | segment) as [draws, rows, columns]. The three must be of different questions."""
+        posterior, everything = self._posterior, slice(None)
+        classes = _Stack(posterior, [segment], posterior.class_shares)[everything]
+        classes /= np.maximum(classes.sum(axis=2, keepdims=True), 1e-37)
+        return (_Stack(posterior, rows)[everything] * classes) @ _Stack(posterior, columns)[everything].transpose(
+            0, 2, 1
+        )
+
     def _overlapping(self, target: Condition, audience: Condition) -> np.ndarray | float:
         """A target that shares a question with its audience is not independent of it within a class."""
         if target.picks and audience.picks and target.questions <= audience.questions:

@@ -23,6 +23,9 @@ class Joint(Protocol):
     def draws(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray:
         """P(target | audience) as float32 [draws, audiences, targets]. NaN where nobody could be in the audience."""
 
+    def exact(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray | None:
+        """The estimate of P(target | audience) as [audiences, targets], or None if that is the mean of the draws."""
+
     def complete(self, draw: int) -> np.ndarray:
         """D1's answer codes and then D2's, with every gap filled."""
 
@@ -53,7 +56,9 @@ class Method:
     wording: Wording
     uses_weights: bool
     resamples: bool  # its chains see different data, and so are not meant to agree
-    stretches: bool  # `Fit.probability` widens its interval to the bounds where nothing links a pair
+    multiplies: bool  # its shares obey the product rule exactly
+    stretch: Callable[[np.ndarray], np.ndarray]  # glue respondents -> how far towards the bounds an interval reaches
     chains: Callable[[Coded, Settings, Progress], list[ChainTask]]  # each must pickle
     joint: Callable[[Fitted], Joint]
     judge: Judge
+    learn: Callable[[Coded, Settings, Posterior], dict[str, np.ndarray]] = lambda *_: {}  # `Fitted.learnt`

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fusion_core.errors import one_of
+from fusion_core.fitting.anchored import ANCHORED
 from fusion_core.fitting.bagged import BAGGED
 from fusion_core.fitting.convergence import Diagnosis, diagnosis
 from fusion_core.fitting.fitted import Fitted
@@ -11,7 +12,7 @@ from fusion_core.fitting.paper import PAPER
 from fusion_core.fitting.settings import Settings, overridden
 from fusion_core.study.caching import once_each
 
-METHODS = {"bagged": BAGGED, "paper": PAPER}
+METHODS = {"anchored": ANCHORED, "bagged": BAGGED, "paper": PAPER}
 DEFAULT_METHOD = "bagged"
 DEFAULTS = {name: method.defaults for name, method in METHODS.items()}
 

@@ -73,7 +73,10 @@ def fuse(
     coded = replace(study.coded, glue=None) if settings.glue == "ignore" else study.coded
     tasks = chosen.chains(coded, settings, part_of(progress, _PREPARATION / 2, _PREPARATION))
     posterior = Posterior.join(run_tasks(tasks, part_of(progress, _PREPARATION, 1), executor))
-    return Fitted(study, settings, posterior, notes + caveats(study, settings), time.perf_counter() - start)
+    learnt = chosen.learn(coded, settings, posterior)
+    return Fitted(
+        study, settings, posterior, notes + caveats(study, settings), time.perf_counter() - start, learnt=learnt
+    )
 
 
 def refit(fit: Fitted, study: Study, progress: Progress | None = None, executor: Executor | None = None) -> Fitted:

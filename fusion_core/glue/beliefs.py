@@ -19,7 +19,7 @@ from fusion_core.study.coded import Coded, CodedBelief
 _MOST_RECORDS = 50_000_000  # keeps the counts of many beliefs within 32 bits
 _ROUNDS = 40
 _HUNCH = 50  # the number of interviews that counts for half
-_WORTH_OF_SURVEYS = 50  # in interviews, about a link that they never saw
+WORTH_OF_SURVEYS = 50  # in interviews, about a link that they never saw
 
 
 def belief_records(
@@ -40,14 +40,14 @@ def belief_records(
         # Each belief's records also speak of its neighbours' cells, and must not undo them.
         goals = [(other, _settled_share(coded, other, questions, cells, table)) for other in neighbours]
         table = _bend(coded, questions, cells, table, [*goals, (belief, share)])
-        size = scale * _worth(belief) / table[belief.masks(questions, cells)[0] > 0].sum()
+        size = scale * worth(belief) / table[belief.masks(questions, cells)[0] > 0].sum()
         answers = np.full((len(cells), len(coded.levels)), -1, np.int8)
         answers[:, belief.questions] = cells[:, : len(belief.questions)]
         parts.append(Records(answers, whole_counts(table, round(min(size, _MOST_RECORDS)), rng)))
     return parts
 
 
-def _worth(belief: CodedBelief) -> float:
+def worth(belief: CodedBelief) -> float:
     """A hunch is discounted: without glue nothing anchors a link, and a handful of records would swing it."""
     return belief.respondents**2 / (belief.respondents + _HUNCH)
 
@@ -71,8 +71,8 @@ def _settled_share(
     audience, hits = belief.masks(questions, cells)
     files = [rows for rows in (coded.d1, coded.d2, coded.glue) if rows is not None]
     asked = sum(rows.weights[(rows.answers[:, belief.questions] >= 0).all(axis=1)].sum() for rows in files)
-    evidence = asked * (table @ audience) + _WORTH_OF_SURVEYS
-    return np.average([belief.probability, table @ hits / (table @ audience)], weights=[_worth(belief), evidence])
+    evidence = asked * (table @ audience) + WORTH_OF_SURVEYS
+    return np.average([belief.probability, table @ hits / (table @ audience)], weights=[worth(belief), evidence])
 
 
 def _bend(

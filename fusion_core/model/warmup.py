@@ -9,6 +9,7 @@ from fusion_core.model.chain import Chain, Schedule
 from fusion_core.model.patterns import Records
 from fusion_core.model.raking import rake
 from fusion_core.model.summaries import summarise
+from fusion_core.model.tables import NOISE_TERMS, raked, scatter
 
 
 @cache
@@ -25,3 +26,6 @@ def _use_every_kernel() -> None:
     Chain((2, 2), Schedule(2, 1, 1, 1), rng).finish([Records.once_each(answers)]).impute(0, answers, [0], rng)
     rake(answers, np.ones(2), {0: np.full(2, 0.5)})
     summarise(np.zeros((2, 1000), np.float32))
+    table, starts, noise = np.ones((2, 2), np.float32), np.array([0, 2]), np.ones((2, NOISE_TERMS, 2), np.float32)
+    raked(table, table[0], table[0], starts, starts)
+    scatter(table, np.array([table, table]), table, table, table, noise, noise)

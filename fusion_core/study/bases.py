@@ -10,6 +10,10 @@ from fusion_core.study.caching import once_each
 from fusion_core.study.coded import Rows
 from fusion_core.study.conditions import Among, Condition, Not, holds
 
+THIN_BASE = 30
+"""A figure is thin when fewer real respondents than this are in its audience and answered its question."""
+
+
 _ANSWERS_KEPT = 256
 _WORDS_AT_ONCE = 500_000
 

@@ -18,6 +18,7 @@ from fusion_core.cells.marks import with_beliefs
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.methods import method_of
 from fusion_core.study.answers import Answer
 from fusion_core.study.coded import Pick
 from fusion_core.study.conditions import (
@@ -29,6 +30,7 @@ from fusion_core.study.conditions import (
 )
 
 _MOST_EVALUATIONS = 2500  # about a second
+_TABLES_PER_EVALUATION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +106,8 @@ class _Search:
 
     def evaluations(self, k: int) -> float:
         """Roughly what `exhaustive` costs. A channel whose question is already in play needs its own evaluation."""
+        if not method_of(self._fit).multiplies:  # then every set needs a table of its own
+            return comb(len(self._channels), k) / _TABLES_PER_EVALUATION
         questions = [question for channel in self._channels for question in channel.questions]
         in_audience = sum(question in self._audience.questions for question in questions)
         repeats = len(questions) / len(set(questions)) - 1
@@ -112,6 +116,11 @@ class _Search:
     def _missed(self, sets: Sequence[Sequence[int]], further: Sequence[int]) -> np.ndarray:
         """The share of the audience that each set misses once each further channel joins it, as [sets, further]."""
         unreached = [all_of(negation(self._channels[place]) for place in chosen) for chosen in sets]
+        if not method_of(self._fit).multiplies:
+            wider = [
+                all_of([condition, negation(self._channels[place])]) for condition in unreached for place in further
+            ]
+            return Cells(self._fit, wider, [self._audience]).estimate.reshape(len(sets), -1)
         left = [all_of([self._audience, condition]) for condition in unreached]
         missed = Cells(self._fit, unreached, [self._audience])
         gained = Cells(self._fit, (self._channels[place] for place in further), left).estimate_times(missed)

@@ -8,11 +8,11 @@ import streamlit as st
 from fusion_core.analysis.rows import Row, rows_of
 from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, Scan, scan
 from fusion_core.analysis.tables.grids import comparison
-from fusion_core.cells.marks import THIN_BASE
 from fusion_core.cells.wording import bases, span
 from fusion_core.output import drawings
 from fusion_core.output.text import as_html, counted
 from fusion_core.study.answers import every_answer
+from fusion_core.study.bases import THIN_BASE
 from fusion_core.ui.pins import pin_button, show_drawing
 from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.widgets import csv_button, lead

@@ -1,0 +1,102 @@
+"""Tables of one survey's kinds of people against the other's, on each survey's own margins."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fusion_core.fitting.anchored.columns import Blocks, Columns
+from fusion_core.fitting.anchored.links import SMALLEST_PART
+from fusion_core.fitting.anchored.partitions import Partition
+from fusion_core.fitting.anchored.respondents import Respondents
+from fusion_core.fitting.anchored.side import Side, ThroughShared
+from fusion_core.fitting.latent import LatentClasses
+from fusion_core.model.posterior import level_starts
+from fusion_core.model.tables import rake_blocks, raked, scatter
+from fusion_core.study.coded import Coded
+from fusion_core.study.conditions import EVERYONE, Condition
+
+Partitions = Sequence[Partition]
+Tilt = Callable[[Partitions, Partitions, Condition], np.ndarray]
+"""What a belief multiplies the cells of `CrossTables.tables` by."""
+
+_GLUE_TO_TRUST = 25  # respondents, at which the model and the glue count for 63% of a link
+_DRAW_TOLERANCE, _DRAW_ROUNDS = 0.01, 40
+
+
+class CrossTables:
+    def __init__(
+        self,
+        coded: Coded,
+        surveys: Sequence[Respondents],
+        classes: LatentClasses,
+        learnt: dict[str, np.ndarray],
+        linking: int,
+    ) -> None:
+        """`linking` counts the glue's respondents."""
+        self._coded, self._classes, self._learnt, self._surveys = coded, classes, learnt, surveys
+        self.columns = Columns(coded.levels, learnt["columns"])
+        roles = coded.only_d1, coded.only_d2
+        self.sides = [Side(*side, self.columns, classes) for side in zip(surveys, roles, strict=True)]
+        self.trust = float(np.round(1 - np.exp(-linking / _GLUE_TO_TRUST), 3))
+        self.tilts: list[Tilt] = []
+
+    @cached_property
+    def through_shared(self) -> ThroughShared:
+        return ThroughShared(self._coded, self._surveys, self.columns)
+
+    def tables(
+        self, firsts: Partitions, seconds: Partitions, segment: Condition, draws: np.ndarray | None
+    ) -> np.ndarray:
+        """The joint shares within a segment, a block for each pair of partitions, as [rows, columns, versions].
+
+        The one version is the estimate, unless some `draws` are asked for.
+        """
+        both = firsts, seconds
+        kinds = [[kind for partition in partitions for kind in partition.kinds] for partitions in both]
+        blocks = Blocks(*(level_starts([len(partition.kinds) for partition in partitions]) for partitions in both))
+
+        def margins(within: Condition, drawn: bool = False) -> list[np.ndarray]:
+            return [side.shares(own, within, drawn) for side, own in zip(self.sides, both, strict=True)]
+
+        def rake(table: np.ndarray, sums: list[np.ndarray]) -> np.ndarray:
+            return raked(table, sums[0], sums[1], blocks.rows, blocks.columns)
+
+        model, sums = self._classes.joint(kinds[0], kinds[1], EVERYONE), margins(EVERYONE)
+        mean = model.mean(axis=0)
+        plain = rake(mean, sums)
+        shift = self.sides[0].carry(firsts) @ (self.sides[1].carry(seconds) @ self._learnt["shift"].T).T
+        table = rake(np.maximum(plain + shift, SMALLEST_PART * plain), sums)
+        if segment != EVERYONE:
+            model, sums = self._classes.joint(kinds[0], kinds[1], segment), margins(segment)
+            mean = model.mean(axis=0)
+            table = rake(mean * (table / np.maximum(plain, 1e-30)), sums)
+        if self.trust < 1:
+            explained = np.outer(*sums) * np.maximum(
+                1 + self.through_shared.lifts(firsts, seconds, segment, sums), SMALLEST_PART
+            )
+            table = self.trust * table + (1 - self.trust) * rake(explained, sums)
+        if self.tilts:
+            table = rake(table * np.prod([tilt(firsts, seconds, segment) for tilt in self.tilts], axis=0), sums)
+        if draws is None:
+            return table[..., np.newaxis]
+        averages = [side.averaging(own) for side, own in zip(self.sides, both, strict=True)]
+        part, variance = (
+            averages[0] @ v @ averages[1].T for v in (self._learnt["model_part"], self._learnt["spread"] ** 2)
+        )
+        noises = (_some(side.noise(own), draws) for side, own in zip(self.sides, both, strict=True))
+        tables = scatter(
+            np.ascontiguousarray(table, np.float32),
+            model if len(draws) == len(model) else model[draws],
+            mean,
+            blocks.cells(part),
+            blocks.cells(np.sqrt(variance)),
+            *noises,
+        )
+        rows, columns = (_some(side, draws) for side in margins(segment, drawn=True))
+        rake_blocks(tables, rows, columns, blocks.rows, blocks.columns, _DRAW_TOLERANCE, _DRAW_ROUNDS)
+        return tables
+
+
+def _some(by_draw: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(by_draw if len(draws) == by_draw.shape[-1] else by_draw[..., draws], np.float32)
