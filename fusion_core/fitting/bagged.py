@@ -124,10 +124,11 @@ def _drift(values: np.ndarray) -> pd.DataFrame:
 BAGGED = Method(
     Settings("bagged", chains=40, burn_in=150, draws=10, thin=7, classes=32),
     Wording(
-        name="The default method",
-        label="Bagged (default)",
+        name="The bagged method",
+        label="Bagged (not anchored)",
         summary="Pools many short chains, each on its own resample of the respondents, so that the intervals allow "
-        "for who happened to be surveyed. It uses survey weights.",
+        "for who happened to be surveyed. It uses survey weights. With many questions, its tables drift from "
+        "each survey's own, and strong lifts fade.",
         account="It was fitted many times, each time on a resample of the respondents, and the runs were pooled. "
         "That departs from the paper, so that the intervals hold up on real surveys.",
         traces="Each grey chain sees its own resample, so they are not meant to overlap. Their blue average should "

@@ -13,7 +13,7 @@ from fusion_core.fitting.settings import Settings, overridden
 from fusion_core.study.caching import once_each
 
 METHODS = {"anchored": ANCHORED, "bagged": BAGGED, "paper": PAPER}
-DEFAULT_METHOD = "bagged"
+DEFAULT_METHOD = "anchored"
 DEFAULTS = {name: method.defaults for name, method in METHODS.items()}
 
 

@@ -6,11 +6,12 @@ The coded answers are stored beside the data, so a fit reopens the same even if 
 from functools import partial
 from typing import Any
 
+from fusion_core.fitting.anchored.links import suits
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.model.posterior import Posterior
 from fusion_core.project.parts import PartReader, PartWriter
 from fusion_core.project.records import keywords_of
-from fusion_core.project.schema import DRAW_ARRAYS, FIT, SAMPLE_ARRAYS
+from fusion_core.project.schema import DRAW_ARRAYS, FIT, LEARNT_ARRAYS, SAMPLE_ARRAYS
 from fusion_core.study.lining_up import ASKED_IN
 from fusion_core.study.study import Sample, Study
 from fusion_core.surveys.survey import Survey
@@ -27,6 +28,7 @@ def fit_record(fit: Fitted, parts: PartWriter) -> dict[str, Any]:
         "belief_notes": study.belief_notes,
         "settings": fit.settings,
         "draws": parts.arrays(fit.posterior, DRAW_ARRAYS),
+        "learnt": {name: parts.array(values) for name, values in fit.learnt.items()},
         "notes": fit.notes,
         "seconds": fit.seconds,
         "version": fit.version,
@@ -56,7 +58,10 @@ def read_fit(stored: dict[str, Any], parts: PartReader) -> Fitted:
     shapes, run = (posterior.pi.shape, posterior.phi.shape, posterior.occupied.shape), (settings.chains, settings.draws)
     if shapes != ((*run, settings.classes), (*run, sum(levels), settings.classes), run):
         raise ValueError("the draws do not match the settings")
-    return Fitted(study, settings, posterior, record["notes"], record["seconds"], record["version"])
+    learnt = parts.arrays(record["learnt"], LEARNT_ARRAYS) if record["learnt"] else {}
+    if learnt and not suits(study.coded, learnt):
+        raise ValueError("the links do not match the questions")
+    return Fitted(study, settings, posterior, record["notes"], record["seconds"], record["version"], learnt=learnt)
 
 
 def _read_sample(record: dict[str, Any], levels: tuple[int, ...], parts: PartReader) -> Sample:

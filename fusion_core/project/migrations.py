@@ -7,7 +7,16 @@ from fusion_core.project import schema
 
 Manifest = dict[str, Any]
 
-MIGRATIONS: dict[int, Callable[[Manifest], Manifest]] = {}
+
+def _from_1(manifest: Manifest) -> Manifest:
+    """Fits gain `learnt`, and the default method changes. Work that has results keeps the method that made them."""
+    choices, fits = manifest["choices"], {name: fit | {"learnt": {}} for name, fit in manifest["fits"].items()}
+    if fits and not choices.get("settings", {}).get("method"):
+        choices = choices | {"settings": choices.get("settings", {}) | {"method": "bagged"}}
+    return manifest | {"choices": choices, "fits": fits}
+
+
+MIGRATIONS: dict[int, Callable[[Manifest], Manifest]] = {1: _from_1}
 """Version N -> a function from a manifest of that version to one of N + 1. It works on JSON, never on the classes."""
 
 

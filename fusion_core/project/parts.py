@@ -42,9 +42,9 @@ class PartWriter:
 
     def arrays(self, owner: object, names: Iterable[str]) -> dict[str, str]:
         """The part for each of these attributes."""
-        return self.once(owner, lambda: {name: self._array(getattr(owner, name)) for name in names})
+        return self.once(owner, lambda: {name: self.array(getattr(owner, name)) for name in names})
 
-    def _array(self, values: np.ndarray) -> str:
+    def array(self, values: np.ndarray) -> str:
         file = io.BytesIO()
         np.save(file, values, allow_pickle=False)
         return self.content(file.getvalue())

@@ -15,11 +15,17 @@ from fusion_core.study.belief import Belief
 from fusion_core.study.coding import Question
 from fusion_core.surveys.survey import Detected
 
-FORMAT, FORMAT_VERSION = "gluefuse project", 1
+FORMAT, FORMAT_VERSION = "gluefuse project", 2
 
 # A key that names an array's part -> the array's type, and its number of dimensions.
 SAMPLE_ARRAYS = {"answers": (np.int8, 2), "weights": (np.float64, 1)}
 DRAW_ARRAYS = {"pi": (np.float32, 3), "phi": (np.float32, 4), "occupied": (np.int32, 2)}
+LEARNT_ARRAYS = {
+    "columns": (np.int32, 1),
+    "shift": (np.float32, 2),
+    "model_part": (np.float32, 2),
+    "spread": (np.float32, 2),
+}
 
 _RUN: dict[str, Any] = {
     "method": str,
@@ -80,6 +86,7 @@ FIT = Record(
         "belief_notes": [str],
         "settings": SETTINGS,
         "draws": Record(dict.fromkeys(DRAW_ARRAYS, str)),
+        "learnt": Record(optional=dict.fromkeys(LEARNT_ARRAYS, str)),
         "notes": [str],
         "seconds": int | float,
         "version": str,

@@ -73,6 +73,7 @@ def opened(request, data_folder):
 
 def test_a_dashboards_files_and_choices_come_back(opened):
     saved, study = json.loads((FOLDER / "dashboard_1.json").read_text()), opened.study()
+    saved["choices"]["settings"]["method"] = "bagged"  # the default of the time, written out
     assert asdict(opened.choices) == saved["choices"]
     uploads = {slot: [file.name, sha256(file.content).hexdigest()] for slot, file in opened.uploads.items()}
     assert uploads == saved["uploads"]

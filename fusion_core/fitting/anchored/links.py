@@ -1,5 +1,6 @@
 """What the surveys and the glue show about each cross pair, beyond what the classes hold."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ _RIDGE = 0.003
 _ROWS_AT_ONCE = 10_000
 _MOST_SURVEY_ROWS = 30_000  # enough for a correlation
 _MOST_DRAWS = 400
+_TABLES = "shift", "model_part", "spread"
 
 
 def learn_links(coded: Coded, settings: Settings, posterior: Posterior) -> dict[str, np.ndarray]:
@@ -36,7 +38,17 @@ def learn_links(coded: Coded, settings: Settings, posterior: Posterior) -> dict[
     else:
         learnt = _corrected(coded, coded.glue, settings, _Study(coded, columns, blocks, settings), posterior)
     arrays = (array.astype(np.float32) for array in learnt)
-    return {"columns": columns.of_answer} | dict(zip(("shift", "model_part", "spread"), arrays, strict=True))
+    return {"columns": columns.of_answer} | dict(zip(_TABLES, arrays, strict=True))
+
+
+def suits(coded: Coded, learnt: Mapping[str, np.ndarray]) -> bool:
+    """Whether stored arrays are of this study's shape. The kernels index by them unchecked."""
+    if len(learnt["columns"]) != sum(coded.levels):
+        return False
+    columns, sides = Columns(coded.levels, learnt["columns"]), (coded.only_d1, coded.only_d2)
+    used = np.concatenate([np.unique(columns.of(question)) for question in range(len(coded.levels))])
+    shapes = [tuple(columns.blocks(side)[-1] for side in sides), *[tuple(map(len, sides))] * 2]
+    return np.array_equal(used, np.arange(len(used))) and [learnt[name].shape for name in _TABLES] == shapes
 
 
 class _Study:
