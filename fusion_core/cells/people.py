@@ -7,6 +7,7 @@ import numpy as np
 from fusion_core.errors import InputError, whole_number
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import joint_of
+from fusion_core.model.posterior import level_starts
 
 
 def completed_codes(fit: Fitted, count: int) -> Iterator[np.ndarray]:
@@ -18,7 +19,10 @@ def completed_codes(fit: Fitted, count: int) -> Iterator[np.ndarray]:
 
 def predicted_chances(fit: Fitted, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
     """The chance of each `hidden` answer given that person's `known` ones. All are [people, questions]."""
-    return np.where(hidden >= 0, joint_of(fit).predict(known, hidden), np.nan)
+    places, chances = level_starts(fit.study.coded.levels)[:-1] + hidden, np.empty(hidden.shape)
+    for some in np.array_split(np.arange(len(known)), 1 + len(known) // 500):
+        chances[some] = np.take_along_axis(joint_of(fit).predict(known[some]), places[some], axis=1)
+    return np.where(hidden >= 0, chances, np.nan)
 
 
 def simulated_people(fit: Fitted, size: int, rng: np.random.Generator) -> np.ndarray:

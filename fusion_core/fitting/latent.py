@@ -62,13 +62,11 @@ class LatentClasses:
         everything = range(len(coded.levels))
         return np.concatenate([self._posterior.impute(draw, s.answers, everything, rng) for s in (coded.d1, coded.d2)])
 
-    def predict(self, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        posterior, chances = self._posterior, np.zeros(hidden.shape)
-        draws = spread(len(posterior.class_shares))
+    def predict(self, known: np.ndarray) -> np.ndarray:
+        posterior = self._posterior
+        draws, chances = spread(len(posterior.class_shares)), np.zeros((len(known), posterior.starts[-1]))
         for draw in draws:
-            membership = posterior.row_membership(draw, known)
-            for question in np.flatnonzero((hidden >= 0).any(axis=0)).tolist():
-                chances[:, question] += np.vecdot(membership, posterior.chances(question)[draw, hidden[:, question]])
+            chances += posterior.row_membership(draw, known) @ posterior.answer_chances[draw].T
         return chances / len(draws)
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:

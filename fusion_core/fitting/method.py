@@ -29,8 +29,8 @@ class Joint(Protocol):
     def complete(self, draw: int) -> np.ndarray:
         """D1's answer codes and then D2's, with every gap filled."""
 
-    def predict(self, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        """The chance of each of some people's `hidden` answers given their `known` ones, all [people, questions]."""
+    def predict(self, known: np.ndarray) -> np.ndarray:
+        """The chance of every answer, as [people, answers], given people's `known` codes from one survey's questions."""
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
         """The answer codes of new people, from one draw."""

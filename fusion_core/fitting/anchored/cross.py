@@ -34,7 +34,7 @@ class CrossTables:
         linking: int,
     ) -> None:
         """`linking` counts the glue's respondents."""
-        self._coded, self._classes, self._learnt, self._surveys = coded, classes, learnt, surveys
+        self._coded, self._classes, self.learnt, self._surveys = coded, classes, learnt, surveys
         self.columns = Columns(coded.levels, learnt["columns"])
         roles = coded.only_d1, coded.only_d2
         self.sides = [Side(*side, self.columns, classes) for side in zip(surveys, roles, strict=True)]
@@ -65,7 +65,7 @@ class CrossTables:
         model, sums = self._classes.joint(kinds[0], kinds[1], EVERYONE), margins(EVERYONE)
         mean = model.mean(axis=0)
         plain = rake(mean, sums)
-        shift = self.sides[0].carry(firsts) @ (self.sides[1].carry(seconds) @ self._learnt["shift"].T).T
+        shift = self.sides[0].carry(firsts) @ (self.sides[1].carry(seconds) @ self.learnt["shift"].T).T
         table = rake(np.maximum(plain + shift, SMALLEST_PART * plain), sums)
         if segment != EVERYONE:
             model, sums = self._classes.joint(kinds[0], kinds[1], segment), margins(segment)
@@ -82,7 +82,7 @@ class CrossTables:
             return table[..., np.newaxis]
         averages = [side.averaging(own) for side, own in zip(self.sides, both, strict=True)]
         part, variance = (
-            averages[0] @ v @ averages[1].T for v in (self._learnt["model_part"], self._learnt["spread"] ** 2)
+            averages[0] @ v @ averages[1].T for v in (self.learnt["model_part"], self.learnt["spread"] ** 2)
         )
         noises = (_some(side.noise(own), draws) for side, own in zip(self.sides, both, strict=True))
         tables = scatter(

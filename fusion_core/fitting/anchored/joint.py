@@ -12,6 +12,7 @@ from fusion_core.fitting.anchored import beliefs
 from fusion_core.fitting.anchored.cross import CrossTables
 from fusion_core.fitting.anchored.links import learn_links
 from fusion_core.fitting.anchored.partitions import FIRST, SECOND, SHARED, Layout, Partition, Partitioner
+from fusion_core.fitting.anchored.prediction import predicted
 from fusion_core.fitting.anchored.respondents import Respondents
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.latent import LatentClasses
@@ -84,8 +85,8 @@ class Anchored:
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
         return self.classes.simulate(people, rng)
 
-    def predict(self, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        return self.classes.predict(known, hidden)
+    def predict(self, known: np.ndarray) -> np.ndarray:
+        return predicted(self.coded, self.classes, self._cross, known)
 
     def _figures(self, targets: Conditions, audiences: Conditions, drawn: bool) -> np.ndarray:
         figures = np.empty((len(self._draws) if drawn else 1, len(audiences), len(targets)), np.float32)
