@@ -1,7 +1,7 @@
 """Does the glue describe the same people as the surveys, or at least one of their conditionals?"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,11 +14,12 @@ from fusion_core.glue.records import fit_glue_alone, only, raked, sides
 from fusion_core.model.chain import Schedule
 from fusion_core.model.posterior import Posterior
 from fusion_core.model.running import Progress, run_tasks
-from fusion_core.study.coded import Coded, Rows, shares
+from fusion_core.study.coded import Coded, Rows, effective_size, shares
 from fusion_core.study.study import Study
 
-FALSE_ALARMS = 0.015  # the most that each verdict risks on sound glue, however many questions it covers
+FALSE_ALARMS = 0.015  # what a verdict is meant to risk on sound glue, however many questions it covers
 TOLERANCE = 0.015  # a smaller gap never fails, however large the files: it could not move a decision
+_SECOND_LOOK = 0.003  # a direction's risk when the glue's own shares match, or three verdicts would triple the risk
 _SCHEDULE = Schedule(classes=32, burn_in=120, draws=6, thin=10)
 _MOST_PREDICTED = 20_000
 
@@ -82,10 +83,12 @@ def check_glue(study: Study, *, seed: int = 0, progress: Progress | None = None)
         for stream, direction in enumerate(("d1_given_d2", "d2_given_d1"))
     ]
     tasks.append(partial(_check_shares, coded, coded.glue))
-    forward, backward, (direct, raked_size) = run_tasks(tasks, progress)
+    *imputed, (direct, raked_size) = run_tasks(tasks, progress)
+    representative = not any(gaps.too_wide.any() for gaps in direct.values())
+    risk = _SECOND_LOOK if representative else FALSE_ALARMS
+    forward, backward = (_judge_direction(coded, side, direct, risk) for side in imputed)
     table = _table(study, direct, forward | backward)
     holds = [not any(gaps.too_wide.any() for gaps in side.values()) for side in (forward, backward)]
-    representative = not table["differs"].any()
     return GlueCheck(holds[0], holds[1], representative, table, raked_size, _verdict(study, holds, representative))
 
 
@@ -95,6 +98,7 @@ class Gaps:
 
     found: np.ndarray
     survey: np.ndarray
+    survey_size: float
     noise: np.ndarray
 
     @property
@@ -102,12 +106,27 @@ class Gaps:
         return np.abs(self.found - self.survey) > self.noise
 
 
-def allowed_gap(first: np.ndarray, first_size: float, second: np.ndarray, second_size: float, tests: int) -> np.ndarray:
-    """The gap between two samples' shares that chance explains, with Bonferroni's allowance for many tests."""
+@dataclass(frozen=True)
+class Estimate:
+    """One question's shares from the glue, the weights of those who answered, and how far a model moved the shares."""
+
+    found: np.ndarray
+    weights: np.ndarray
+    shift: np.ndarray | float = 0.0
+
+
+def _deviations(risk: float, tests: int) -> float:
+    return float(-ndtri(risk / 2 / max(tests, 1)))
+
+
+def allowed_gap(
+    first: np.ndarray, first_size: float, second: np.ndarray, second_size: float, tests: int, risk: float = FALSE_ALARMS
+) -> np.ndarray:
+    """The gap between two samples' shares that chance explains on a normal curve, with Bonferroni's allowance."""
     pooled = (first * first_size + second * second_size) / (first_size + second_size)
     inverse_size = 1 / first_size + 1 / second_size
     spread = np.sqrt(np.maximum(pooled * (1 - pooled), 0) * inverse_size)
-    return np.maximum(-ndtri(FALSE_ALARMS / 2 / max(tests, 1)) * spread + inverse_size / 2, TOLERANCE)
+    return np.maximum(_deviations(risk, tests) * spread + inverse_size / 2, TOLERANCE)
 
 
 def count_tests(levels: list[int]) -> int:
@@ -115,45 +134,78 @@ def count_tests(levels: list[int]) -> int:
     return sum(count if count > 2 else 1 for count in levels)
 
 
-def _compare(coded: Coded, found: dict[int, tuple[np.ndarray, float]]) -> dict[int, Gaps]:
-    tests = count_tests([coded.levels[question] for question in found])
-    gaps = {}
-    for question, (glue_shares, glue_size) in found.items():
-        survey, survey_size = coded.survey_shares(question), coded.d1.size(question) + coded.d2.size(question)
-        gaps[question] = Gaps(glue_shares, survey, allowed_gap(glue_shares, glue_size, survey, survey_size, tests))
-    return gaps
+def _compare(
+    estimate: Estimate, survey: np.ndarray, survey_size: float, tests: int, risk: float
+) -> tuple[Gaps, np.ndarray]:
+    """A question's gaps on a normal curve, and how much further chance and the model could carry each of them."""
+    found, size = estimate.found, effective_size(estimate.weights)
+    side, pooled = np.sign(found - survey), (found * size + survey * survey_size) / (size + survey_size)
+    # Cornish and Fisher's term for skew: a few people, or one heavy one, overstate a rare answer far beyond the curve.
+    cubes = np.square(estimate.weights) @ estimate.weights / estimate.weights.sum() ** 3 - survey_size**-2
+    skew = (_deviations(risk, tests) ** 2 - 1) / 6 * (1 - 2 * pooled) * cubes / (1 / size + 1 / survey_size)
+    # On many questions the model's shift has errors of its own, so it may close a gap but not open one.
+    doubt = np.maximum(side * skew, 0) + np.maximum(side * estimate.shift, 0)
+    return Gaps(found, survey, survey_size, allowed_gap(found, size, survey, survey_size, tests, risk)), doubt
+
+
+def _judge_direction(
+    coded: Coded, imputed: dict[int, Estimate], direct: dict[int, Gaps], risk: float
+) -> dict[int, Gaps]:
+    """Imputed shares beside the surveys'. An answer whose own share in the glue is off gets no benefit of the doubt."""
+    tests, judged = count_tests([coded.levels[question] for question in imputed]), {}
+    for question, estimate in imputed.items():
+        own = direct[question]
+        gaps, doubt = _compare(estimate, own.survey, own.survey_size, tests, risk)
+        judged[question] = replace(gaps, noise=gaps.noise + np.where(own.too_wide, 0, doubt))
+    return judged
 
 
 def _check_shares(coded: Coded, glue: Rows, _: Progress) -> tuple[dict[int, Gaps], float]:
     """The glue's own shares beside the surveys', and its effective size once raked to them."""
     asked = coded.asked_by_glue(range(len(coded.levels)))
-    own = {question: (shares(glue.totals(question, coded.levels[question])), glue.size(question)) for question in asked}
-    return _compare(coded, own), float(raked(coded, glue).weights.sum())
+    tests, judged = count_tests([coded.levels[question] for question in asked]), {}
+    for question in asked:
+        own = Estimate(shares(glue.totals(question, coded.levels[question])), glue.weights[glue.answered(question)])
+        survey_size = coded.d1.size(question) + coded.d2.size(question)
+        gaps, doubt = _compare(own, coded.survey_shares(question), survey_size, tests, FALSE_ALARMS)
+        judged[question] = replace(gaps, noise=gaps.noise + doubt)
+    return judged, float(raked(coded, glue).weights.sum())
 
 
 def _check_direction(
     coded: Coded, glue: Rows, direction: str, rng: np.random.Generator, report: Progress
-) -> dict[int, Gaps]:
+) -> dict[int, Estimate]:
     """Impute one side's shares through a model of the glue.
 
     The model shrinks associations, which would fail sound glue that is strongly selected. So its residuals are added
     back, averaged over the glue raked to the given questions; that raking also tells how much glue counts.
     """
     people, given, drawn = sides(coded, direction)
+    survey = coded.d1 if direction == "d1_given_d2" else coded.d2
     if len(people) > _MOST_PREDICTED:
         picked = rng.choice(len(people), _MOST_PREDICTED, p=people.weights / people.weights.sum())
         people = Rows(people.answers[picked], np.ones(_MOST_PREDICTED))
     model = fit_glue_alone(coded, glue, _SCHEDULE, rng, report)
     balanced = raked(coded, glue, given)
     everyone = _predict(model, only(people.answers, given), people.weights[np.newaxis])[0]
-    answering = np.array([balanced.weights * balanced.answered(question) for question in drawn])
-    fitted = _predict(model, only(glue.answers, given), answering)
-    found = {}
-    for place, question in enumerate(drawn):
+    answering = [balanced.weights * balanced.answered(question) for question in drawn]
+    *fitted, whole = _predict(model, only(glue.answers, given), np.array([*answering, balanced.weights]))
+    imputed = {}
+    for question, weights, among_answering in zip(drawn, answering, fitted, strict=True):
         levels = slice(*model.starts[question : question + 2])
-        residual = shares(balanced.totals(question, coded.levels[question])) - fitted[place, levels]
-        found[question] = shares(np.maximum(everyone[levels] + residual, 0)), balanced.size(question)
-    return _compare(coded, found)
+        # A survey's share of a follow-up is among those asked. So the way that the glue's answerers differ from the
+        # rest is kept, as far as the survey has blanks too.
+        skipped = _skipped(balanced, question)
+        kept = min(1, _skipped(survey, question) / skipped) if skipped else 0
+        baseline = kept * whole[levels] + (1 - kept) * among_answering[levels]
+        plain = shares(balanced.totals(question, coded.levels[question]))
+        found = shares(np.maximum(everyone[levels] + (plain - baseline), 0))
+        imputed[question] = Estimate(found, weights, found - plain)
+    return imputed
+
+
+def _skipped(rows: Rows, question: int) -> float:
+    return float(rows.weights.sum(where=rows.answers[:, question] < 0) / rows.weights.sum())
 
 
 def _predict(model: Posterior, answers: np.ndarray, weightings: np.ndarray) -> np.ndarray:
