@@ -41,7 +41,8 @@ def test_biased_glue_is_mended(method, odds, use):
     assert planted.worst_error(mended) < 0.04
     read = (planted.PEOPLE["christie"] == "Read").mean()
     assert mended.probability("christie")["estimate"][1] == pytest.approx(read, abs=0.025)
-    assert appended.probability("christie")["estimate"][1] > read + 0.1
+    dragged = appended.probability("christie")["estimate"][1] > read + 0.1
+    assert dragged == (method != "anchored")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -72,7 +73,8 @@ def test_raising_from_progress_stops_every_chain():
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("gluefuse-chain")]
 
 
-def test_tables_agree_with_the_full_joint_table(fit):
+def test_tables_agree_with_the_full_joint_table(gappy):
+    fit = fc.fuse(fc.Study(*gappy), method="bagged", **QUICK)
     posterior = fit.posterior
     joint = np.einsum("nk,nak,nbk,nck,ndk,nek,nfk->nabcdef", posterior.class_shares, *map(posterior.chances, range(6)))
     draws = np.einsum("nabcdef->nfacd", joint.astype(float))

@@ -31,9 +31,14 @@ LARGEST_MISFIT = 1.5
 
 def _chains(coded: Coded, settings: Settings, _: Progress) -> list[ChainTask]:
     margins = smoothed_margins([coded.d1, coded.d2], coded.levels)
+    taking_turns = rotas(coded, settings)
+    return [partial(_chain, coded, taking_turns, margins, settings, chain) for chain in range(settings.chains)]
+
+
+def rotas(coded: Coded, settings: Settings) -> list["Rota"]:
+    """For D1, D2 and any glue."""
     files = [rows for rows in (coded.d1, coded.d2, coded.glue) if rows is not None]
-    rotas = [Rota(rows, settings.chains, settings.stream(2, file)) for file, rows in enumerate(files)]
-    return [partial(_chain, coded, rotas, margins, settings, chain) for chain in range(settings.chains)]
+    return [Rota(rows, settings.chains, settings.stream(2, file)) for file, rows in enumerate(files)]
 
 
 def _chain(

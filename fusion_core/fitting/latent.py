@@ -42,13 +42,19 @@ class LatentClasses:
         return None
 
     def joint(self, rows: Sequence[Condition], columns: Sequence[Condition], segment: Condition) -> np.ndarray:
-        """P(row and column | segment) as [draws, rows, columns]. The three must be of different questions."""
-        posterior, everything = self._posterior, slice(None)
-        classes = _Stack(posterior, [segment], posterior.class_shares)[everything]
+        """P(row and column | segment) as [rows, draws, columns]. The three must be of different questions."""
+        posterior = self._posterior
+        classes = _Stack(posterior, [segment], posterior.class_shares)[:]
         classes /= np.maximum(classes.sum(axis=2, keepdims=True), 1e-37)
-        return (_Stack(posterior, rows)[everything] * classes) @ _Stack(posterior, columns)[everything].transpose(
-            0, 2, 1
-        )
+        first, second = _Stack(posterior, rows), _Stack(posterior, columns)
+        joint = np.empty((len(rows), len(classes), len(columns)), np.float32)
+        at_once = _DRAWS_AT_ONCE * max(1, 64 // (len(rows) + len(columns)))
+        for start in range(0, len(classes), at_once):
+            some = slice(start, start + at_once)
+            # Contiguous in this order, the product needs no transposing and takes half the time.
+            weighted = np.multiply(second[some].swapaxes(1, 2), classes[some].swapaxes(1, 2), order="C")
+            np.matmul(first[some], weighted, out=joint[:, some].swapaxes(0, 1))
+        return joint
 
     def _overlapping(self, target: Condition, audience: Condition) -> np.ndarray | float:
         """A target that shares a question with its audience is not independent of it within a class."""

@@ -30,7 +30,7 @@ class Joint(Protocol):
         """D1's answer codes and then D2's, with every gap filled."""
 
     def predict(self, known: np.ndarray) -> np.ndarray:
-        """The chance of every answer, as [people, answers], given people's `known` codes from one survey's questions."""
+        """The chance of every answer, as [people, answers], given people's `known` answers to one survey."""
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
         """The answer codes of new people, from one draw."""

@@ -68,25 +68,27 @@ def scatter(
 ) -> np.ndarray:
     """Draws around `centre`: a part of the model's own relative deviations, plus noise like that of counting people.
 
-    `model` is [draws, rows, columns], the noises are [rows or columns, NOISE_TERMS, draws], and the rest are
+    `model` is [rows, draws, columns], the noises are [rows or columns, NOISE_TERMS, draws], and the rest are
     [rows, columns]. Both kinds of deviation act on square roots, which keeps a rare cell positive.
     """
-    draws = len(model)
+    draws = model.shape[1]
     tables = np.empty((*centre.shape, draws), np.float32)
     half, one = np.float32(0.5 / np.sqrt(NOISE_TERMS)), np.float32(1)
     for i in range(centre.shape[0]):
-        for d in range(draws):
-            for j in range(centre.shape[1]):
-                tables[i, j, d] = model[d, i, j]
         for j in range(centre.shape[1]):
             root, inverse = np.sqrt(centre[i, j]), one / (model_mean[i, j] + _TINY)
-            part, size = model_part[i, j], half * spread[i, j]
+            part, size, cell = model_part[i, j], half * spread[i, j], tables[i, j]
             for d in range(draws):
-                noise = np.float32(0)
-                for term in range(NOISE_TERMS):
-                    noise += row_noise[i, term, d] * column_noise[j, term, d]
-                value = root * (one + part * (np.sqrt(tables[i, j, d] * inverse) - one)) + size * noise
-                tables[i, j, d] = value * value + _TINY
+                cell[d] = model[i, d, j]
+            # One plain pass at a time, since only such loops are vectorised.
+            for d in range(draws):
+                cell[d] = root * (one + part * (np.sqrt(cell[d] * inverse) - one))
+            for term in range(NOISE_TERMS):
+                first, second = row_noise[i, term], column_noise[j, term]
+                for d in range(draws):
+                    cell[d] += size * first[d] * second[d]
+            for d in range(draws):
+                cell[d] = cell[d] * cell[d] + _TINY
     return tables
 
 

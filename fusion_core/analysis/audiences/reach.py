@@ -30,7 +30,7 @@ from fusion_core.study.conditions import (
 )
 
 _MOST_EVALUATIONS = 2500  # about a second
-_TABLES_PER_EVALUATION = 2
+_EVALUATIONS_PER_TABLE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ class _Search:
     def evaluations(self, k: int) -> float:
         """Roughly what `exhaustive` costs. A channel whose question is already in play needs its own evaluation."""
         if not method_of(self._fit).multiplies:  # then every set needs a table of its own
-            return comb(len(self._channels), k) / _TABLES_PER_EVALUATION
+            return comb(len(self._channels), k) * _EVALUATIONS_PER_TABLE
         questions = [question for channel in self._channels for question in channel.questions]
         in_audience = sum(question in self._audience.questions for question in questions)
         repeats = len(questions) / len(set(questions)) - 1

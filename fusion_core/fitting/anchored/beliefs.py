@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from fusion_core.fitting.anchored.cross import Partitions
 from fusion_core.fitting.anchored.partitions import Layout
@@ -10,8 +11,8 @@ from fusion_core.fitting.anchored.side import Side
 from fusion_core.study.coded import Coded, CodedBelief, Rows, effective_size, shares
 from fusion_core.study.conditions import Condition, holds, picked
 
-_EDGE = 1e-4
-_NEWTON_STEPS, _MOST_ROUNDS, _SETTLED = 8, 200, 1e-5
+_EDGE, _NUDGE = 1e-4, 0.005
+_MOST_STEPS, _MOST_ROUNDS, _SETTLED = 15, 200, 1e-5
 _MOST_REWEIGHTING = 10.0  # to hold the other totals still, beyond what the beliefs themselves need
 
 
@@ -29,14 +30,19 @@ def settle(
     the belief's and the data's numbers of interviews. One belief on its own lands at their weighted mean.
     """
     before = shares_after(np.full(len(believed), np.nan))
-    nudges = np.diag(np.where(before < 0.5, 1 - before, -before) * 0.02)
-    effects = np.transpose([(shares_after(before + nudge) - before) / nudge.sum() for nudge in nudges])
-    alone = before
-    for _ in range(_NEWTON_STEPS):
-        pull = worth * (believed - shares_after(alone)) - evidence * (alone - before)
-        step = np.linalg.lstsq(np.diag(evidence) + worth[:, np.newaxis] * effects, pull)[0]
-        alone = np.clip(alone + step, _EDGE, 1 - _EDGE)
-    return alone
+    scale = np.sqrt(np.concatenate([worth, evidence]) / (worth + evidence).max())
+
+    def misfit(alone: np.ndarray) -> np.ndarray:
+        return scale * np.concatenate([shares_after(alone) - believed, alone - before])
+
+    def slopes(alone: np.ndarray) -> np.ndarray:
+        here, nudges = misfit(alone), np.diag(np.where(alone < 0.5, _NUDGE, -_NUDGE))
+        return np.transpose([(misfit(alone + nudge) - here) / nudge.sum() for nudge in nudges])
+
+    start = before.clip(_EDGE, 1 - _EDGE)
+    return least_squares(
+        misfit, start, slopes, (_EDGE, 1 - _EDGE), "dogbox", ftol=1e-5, xtol=1e-5, max_nfev=_MOST_STEPS
+    ).x
 
 
 def _moving(weights: np.ndarray, hits: np.ndarray, audience: np.ndarray, share: float) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Tables of one survey's kinds of people against the other's, on each survey's own margins."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -34,12 +34,14 @@ class CrossTables:
         linking: int,
     ) -> None:
         """`linking` counts the glue's respondents."""
-        self._coded, self._classes, self.learnt, self._surveys = coded, classes, learnt, surveys
+        self._coded, self.learnt, self._surveys = coded, learnt, surveys
         self.columns = Columns(coded.levels, learnt["columns"])
         roles = coded.only_d1, coded.only_d2
         self.sides = [Side(*side, self.columns, classes) for side in zip(surveys, roles, strict=True)]
         self.trust = float(np.round(1 - np.exp(-linking / _GLUE_TO_TRUST), 3))
         self.tilts: list[Tilt] = []
+        # A table's estimate and then its draws need the same ones, for everyone and for its segment.
+        self._modelled = lru_cache(2)(partial(_modelled, classes))
 
     @cached_property
     def through_shared(self) -> ThroughShared:
@@ -53,7 +55,6 @@ class CrossTables:
         The one version is the estimate, unless some `draws` are asked for.
         """
         both = firsts, seconds
-        kinds = [[kind for partition in partitions for kind in partition.kinds] for partitions in both]
         blocks = Blocks(*(level_starts([len(partition.kinds) for partition in partitions]) for partitions in both))
 
         def margins(within: Condition, drawn: bool = False) -> list[np.ndarray]:
@@ -62,14 +63,12 @@ class CrossTables:
         def rake(table: np.ndarray, sums: list[np.ndarray]) -> np.ndarray:
             return raked(table, sums[0], sums[1], blocks.rows, blocks.columns)
 
-        model, sums = self._classes.joint(kinds[0], kinds[1], EVERYONE), margins(EVERYONE)
-        mean = model.mean(axis=0)
+        (model, mean), sums = self._modelled(tuple(firsts), tuple(seconds), EVERYONE), margins(EVERYONE)
         plain = rake(mean, sums)
         shift = self.sides[0].carry(firsts) @ (self.sides[1].carry(seconds) @ self.learnt["shift"].T).T
         table = rake(np.maximum(plain + shift, SMALLEST_PART * plain), sums)
         if segment != EVERYONE:
-            model, sums = self._classes.joint(kinds[0], kinds[1], segment), margins(segment)
-            mean = model.mean(axis=0)
+            (model, mean), sums = self._modelled(tuple(firsts), tuple(seconds), segment), margins(segment)
             table = rake(mean * (table / np.maximum(plain, 1e-30)), sums)
         if self.trust < 1:
             explained = np.outer(*sums) * np.maximum(
@@ -87,7 +86,7 @@ class CrossTables:
         noises = (_some(side.noise(own), draws) for side, own in zip(self.sides, both, strict=True))
         tables = scatter(
             np.ascontiguousarray(table, np.float32),
-            model if len(draws) == len(model) else model[draws],
+            model if len(draws) == model.shape[1] else model.take(draws, axis=1),
             mean,
             blocks.cells(part),
             blocks.cells(np.sqrt(variance)),
@@ -96,6 +95,15 @@ class CrossTables:
         rows, columns = (_some(side, draws) for side in margins(segment, drawn=True))
         rake_blocks(tables, rows, columns, blocks.rows, blocks.columns, _DRAW_TOLERANCE, _DRAW_ROUNDS)
         return tables
+
+
+def _modelled(
+    classes: LatentClasses, firsts: Partitions, seconds: Partitions, segment: Condition
+) -> tuple[np.ndarray, np.ndarray]:
+    """`LatentClasses.joint` of some partitions' kinds, and its mean."""
+    rows, columns = ([kind for partition in side for kind in partition.kinds] for side in (firsts, seconds))
+    joint = classes.joint(rows, columns, segment)
+    return joint, np.full(joint.shape[1], 1 / joint.shape[1], np.float32) @ joint
 
 
 def _some(by_draw: np.ndarray, draws: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ from fusion_core.study.coded import CodedBelief
 from fusion_core.study.conditions import EVERYONE, Condition
 
 Conditions = Sequence[Condition]
-_KINDS_AT_ONCE = 150
+_KINDS_AT_ONCE = 100
 _COUNTS_WITH_GLUE = 2
 
 
@@ -146,10 +146,9 @@ class Anchored:
             for given, asked in product(_batches(list(own)), _batches(list(wanted))):
                 sides = (asked, given) if role == FIRST else (given, asked)
                 tables = self._cross.tables(*sides, segment, self._draws if drawn else None)
-                rows, inside = _summed(tables.swapaxes(0, 1) if role == FIRST else tables, given, own)
-                columns, hits = _summed(inside.swapaxes(0, 1), asked, wanted)
-                _, everyone = _summed(inside.swapaxes(0, 1), asked, wanted, whole=True)
-                figures[np.ix_(rows, columns)] = (hits / everyone).swapaxes(0, 1)
+                (rows, members, _), (columns, hits, everyone) = _selectors(given, own), _selectors(asked, wanted)
+                inside = _summed(members, tables.swapaxes(0, 1) if role == FIRST else tables).swapaxes(0, 1)
+                figures[np.ix_(rows, columns)] = (_summed(hits, inside) / _summed(everyone, inside)).swapaxes(0, 1)
         return np.moveaxis(figures, 2, 0)
 
     def _mixed(self, targets: Conditions, audiences: Conditions, drawn: bool) -> np.ndarray:
@@ -215,16 +214,22 @@ def _batches(partitions: list[Partition]) -> Iterator[list[Partition]]:
     yield batch
 
 
-def _summed(
-    tables: np.ndarray, batch: list[Partition], masks: dict[Partition, dict[int, np.ndarray]], whole: bool = False
-) -> tuple[list[int], np.ndarray]:
-    """Sum the first axis over the kinds in each mask, or in its `whole` partition. Also gives the masks' places."""
-    places = [place for partition in batch for place in masks[partition]]
-    sums, start, row = np.empty((len(places), *tables.shape[1:]), np.float32), 0, 0
+def _selectors(
+    batch: list[Partition], masks: dict[Partition, dict[int, np.ndarray]]
+) -> tuple[list[int], list[np.ndarray], list[np.ndarray]]:
+    """For each condition on a batch: its place, then which of the batch's kinds meet it, and which are in its table."""
+    places, meeting, whole, start = [], [], [], 0
     for partition in batch:
-        block, start = tables[start : start + len(partition.kinds)], start + len(partition.kinds)
-        total = block.sum(axis=0) if whole else None
-        for mask in masks[partition].values():
-            sums[row] = total if whole else block[mask].sum(axis=0)
-            row += 1
-    return places, sums
+        kinds, start = np.arange(start, start + len(partition.kinds)), start + len(partition.kinds)
+        places += list(masks[partition])
+        meeting += [kinds[mask] for mask in masks[partition].values()]
+        whole += [kinds] * len(masks[partition])
+    return places, meeting, whole
+
+
+def _summed(groups: list[np.ndarray], tables: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(groups), *tables.shape[1:]), np.float32)
+    for total, kinds in zip(sums, groups, strict=True):
+        for kind in kinds.tolist():
+            total += tables[kind]
+    return sums

@@ -7,6 +7,7 @@ import numpy as np
 
 from fusion_core.fitting.anchored.columns import Blocks, Columns, choose_columns
 from fusion_core.fitting.anchored.shrinkage import shrink
+from fusion_core.fitting.bagged import Rota, rotas
 from fusion_core.fitting.settings import Settings
 from fusion_core.glue.balancing import balanced
 from fusion_core.model.posterior import Posterior
@@ -15,12 +16,15 @@ from fusion_core.study.coded import Coded, Rows, smoothed_margins
 
 # docs/method.md gives the reason for each of these figures.
 _THROUGH_SHARED = 0.5
+_BORNE_OUT_IN_FULL = 0.8
 _OBSERVED_NOISE = 1 / 3
 SMALLEST_PART = 0.05  # of the model's cell, that a correction may leave
+_RESTORED, _CLEAR, _SMALL_GLUE = 0.2, 4, 300
+_TOWARDS_TYPICAL = 0.3
 _RIDGE = 0.003
 _ROWS_AT_ONCE = 10_000
 _MOST_SURVEY_ROWS = 30_000  # enough for a correlation
-_MOST_DRAWS = 400
+_MOST_DRAWS, _MOST_HELD_OUT = 400, 3000
 _TABLES = "shift", "model_part", "spread"
 
 
@@ -64,6 +68,7 @@ class _Study:
         self.surveys = [
             _Survey.of(rows, coded.shared, own, self, settings.stream(3, own.start)) for rows, own in surveys
         ]
+        self.sides = list(zip(self.surveys, (self.first, self.second), (blocks.rows, blocks.columns), strict=True))
 
     def raked(self, tables: np.ndarray) -> np.ndarray:
         return raked(tables, self.shares[self.first], self.shares[self.second], self.blocks.rows, self.blocks.columns)
@@ -106,22 +111,40 @@ def _corrected(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     joint, correlations = _model_moments(posterior, study.columns)
     model = study.raked(joint[study.first, study.second])
-    expected = study.moved(model, _THROUGH_SHARED * _missed_through_shared(study, correlations, coded.shared))
-    residual, noise, size = _glue_residual(
-        study, balanced(coded, glue, settings.glue, settings.construct_from), expected
-    )
+    glue = balanced(coded, glue, settings.glue, settings.construct_from)
+    observed, modelled = _through_shared(study, correlations, coded.shared)
+    offset = _THROUGH_SHARED * (observed - modelled) - observed
+    beyond = (model - study.independent) / study.unit + offset
+    borne_out = _borne_out(study, posterior, offset, beyond, observed, glue, rotas(coded, settings)[2], settings)
+    expected = study.moved(model, observed + offset - (1 - borne_out) * beyond)
+    residual, noise, size = _glue_residual(study, glue, expected)
     if settings.glue == "construct" and settings.glue_size:  # fewer records stand for less evidence
-        less = max(1, glue.weights.sum() / settings.glue_size)
+        less = max(1, size.max() / settings.glue_size)
         noise, size = noise * less, size / less
     within = [
         np.where(_same_question(blocks), np.eye(blocks[-1]), survey.own - survey.overlap * correlations[own, own])
-        for survey, own, blocks in zip(
-            study.surveys, (study.first, study.second), (study.blocks.rows, study.blocks.columns), strict=True
-        )
+        for survey, own, blocks in study.sides
     ]
     shrunk = shrink(residual, (expected - study.independent) / study.unit, noise, study.blocks, within)
-    shift = (study.moved(expected, shrunk.correction) - model) / study.independent
-    return shift, 1 - shrunk.kept, np.sqrt(shrunk.doubt / np.maximum(size, 1))
+    link = (expected - study.independent) / study.unit + shrunk.correction
+    strength = study.blocks.sums(link**2) / np.maximum(study.blocks.freedom, 1)
+    # Shrinkage leaves the clear links short, the more so where the classes flatten the surveys' own and glue is scarce.
+    restored = _RESTORED * _flattened(study, correlations) * strength / (strength + _CLEAR * noise)
+    restored *= np.sqrt(_SMALL_GLUE / np.maximum(size, _SMALL_GLUE))
+    shift = study.moved(expected, shrunk.correction + study.blocks.cells(restored) * link) - model
+    spread = np.sqrt(shrunk.doubt / np.maximum(size, 1) + (2 * restored) ** 2 * strength)
+    return shift / study.independent, np.sqrt(1 - shrunk.kept), spread
+
+
+def _flattened(study: _Study, model: np.ndarray) -> np.ndarray:
+    """For each cross pair, the part of its two questions' links within their own surveys that the classes lose."""
+    slopes = []
+    for survey, own, starts in study.sides:
+        fitted = survey.overlap * model[own, own] * ~_same_question(starts)
+        products, squares = (np.add.reduceat((fitted * each).sum(axis=1), starts[:-1]) for each in (survey.own, fitted))
+        pull = _TOWARDS_TYPICAL * squares.mean() + 1e-12
+        slopes.append(np.maximum((products + pull * products.sum() / (squares.sum() + 1e-12)) / (squares + pull), 1))
+    return 1 - 1 / np.outer(*slopes)
 
 
 def _same_question(starts: np.ndarray) -> np.ndarray:
@@ -137,15 +160,49 @@ def _model_moments(posterior: Posterior, columns: Columns) -> tuple[np.ndarray, 
     return joint, (joint - np.outer(shares, shares)) / np.sqrt(np.outer(shares, shares))
 
 
-def _missed_through_shared(study: _Study, model: np.ndarray, shared: range) -> np.ndarray:
-    """The link that runs through the shared questions as the surveys measure it, less the same in the model."""
+def _through_shared(study: _Study, model: np.ndarray, shared: range) -> tuple[np.ndarray, np.ndarray]:
+    """The link that runs through the shared questions as the surveys measure it, and the same in the model."""
     (first, second), a = study.surveys, study.shared
     observed = (first.shared + second.shared) / 2
     modelled = np.where(_same_question(study.columns.blocks(shared)), observed, model[a, a])
     ridge = _RIDGE * np.eye(len(observed))
-    return first.with_shared @ np.linalg.solve(observed + ridge, second.with_shared.T) - model[
-        study.first, a
-    ] @ np.linalg.solve(modelled + ridge, model[a, study.second])
+    return (
+        first.with_shared @ np.linalg.solve(observed + ridge, second.with_shared.T),
+        model[study.first, a] @ np.linalg.solve(modelled + ridge, model[a, study.second]),
+    )
+
+
+def _borne_out(
+    study: _Study,
+    posterior: Posterior,
+    offset: np.ndarray,
+    beyond: np.ndarray,
+    observed: np.ndarray,
+    glue: Rows,
+    rota: Rota,
+    settings: Settings,
+) -> float:
+    """How much of the classes' link `beyond` the shared questions shows among the people whom each chain left out.
+
+    Classes fit some of the glue's noise, and where there is no link, that is all that they have.
+    """
+    some = settings.stream(5).permutation(len(glue))[:_MOST_HELD_OUT]
+    rows = Rows(glue.answers[some], glue.weights[some].astype(np.float32))
+    (first, in_first), (second, in_second) = (study.standardised(rows, role) for role in study.roles)
+    weights, shown, turns = (in_first.T * rows.weights) @ in_second.astype(np.float32), 0.0, 0.0
+    for chain, (pi, phi) in enumerate(zip(posterior.pi, posterior.phi, strict=True)):
+        step = -(-len(pi) * settings.chains // _MOST_DRAWS)
+        chances, shares = np.hstack(study.columns.pooled(phi[::step].swapaxes(0, 1)).swapaxes(0, 1)), pi[::step].ravel()
+        chances = (chances - (chances @ shares / shares.sum())[:, np.newaxis]) / np.sqrt(
+            study.shares, dtype=np.float32
+        )[:, np.newaxis]
+        link = (chances[study.first] * shares / shares.sum()) @ chances[study.second].T + offset
+        out = np.flatnonzero(~rota.kept(chain)[some])
+        turn = rows.weights[out].sum() / rows.weights.sum()
+        shown += (link * ((first[out].T * rows.weights[out]) @ second[out] - turn * weights * observed)).sum()
+        turns += turn
+    expected = turns * (weights * beyond**2).sum()
+    return float(np.clip(shown / expected / _BORNE_OUT_IN_FULL, 0, 1)) if expected > 0 else 1.0
 
 
 def _glue_residual(study: _Study, glue: Rows, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

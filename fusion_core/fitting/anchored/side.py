@@ -110,7 +110,7 @@ def regression(features: np.ndarray, weights: np.ndarray, kind: np.ndarray, kind
     """The weighted least squares slopes of being each kind on some features, as [kinds, features]."""
     centred = features - weights @ features / weights.sum()
     weighted = centred * weights[:, np.newaxis]
-    products = sparse.csr_array((np.ones(len(kind)), (kind, np.arange(len(kind)))), (kinds, len(kind))) @ weighted
+    products = sparse.csc_array((np.ones(len(kind)), kind, np.arange(len(kind) + 1)), (kinds, len(kind))) @ weighted
     ridge = 1e-6 * weights.sum() * np.eye(features.shape[1])
     return np.linalg.solve(weighted.T @ centred + ridge, products.T).T
 

@@ -24,7 +24,7 @@ CHANNELS = [("library", "Yes"), ("online", "Yes"), ("hours", "5+"), ("hours", "2
 
 @pytest.fixture(scope="module")
 def fit():
-    return fc.fuse(planted.study(), glue="append", **planted.QUICK)
+    return fc.fuse(planted.study(), method="bagged", glue="append", **planted.QUICK)
 
 
 @pytest.fixture(scope="module")

@@ -34,7 +34,7 @@ def test_nobody_is_predicted_by_a_fit_that_saw_them(monkeypatch):
 
 def test_predictions_equal_the_fits_own_table():
     d1, d2, glue = planted.files(size=200, glue_size=90)
-    fit = fused(d1, d2, glue)
+    fit = fc.fuse(fc.Study(d1, d2, glue), method="bagged", glue="append", **planted.QUICK)
     given = glue.iloc[0][planted.SHARED + planted.ONLY_D2].to_dict()
     expected = fit.probability("library", given=given).set_index("library").loc[glue["library"][0], "estimate"]
     assert np.exp(holdout.log_chances(fit, fit.study.glue.answers[:1])[0, 2]) == pytest.approx(expected, abs=1e-4)

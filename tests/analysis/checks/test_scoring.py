@@ -42,6 +42,7 @@ def test_an_answer_that_the_study_never_saw_counts_as_error(fit):
 
 
 def test_hellinger_equals_the_formula_on_the_full_table(fit):
+    fit = fc.fuse(fit.study, method="bagged", glue="append", **planted.QUICK)
     truth = pd.crosstab(planted.PEOPLE["library"], planted.PEOPLE["hours"], normalize=True).to_numpy()
     posterior = fit.posterior
     tables = np.einsum("dk,dak,dbk->dab", posterior.class_shares, posterior.chances(2), posterior.chances(3))
