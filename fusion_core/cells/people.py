@@ -12,9 +12,25 @@ from fusion_core.model.posterior import level_starts
 
 def completed_codes(fit: Fitted, count: int) -> Iterator[np.ndarray]:
     """Completed files as answer codes [D1's rows and then D2's, questions], from draws spread over all the chains."""
+    return (codes for codes, _ in completed_files(fit, count))
+
+
+def completed_files(fit: Fitted, count: int) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
+    """Those files, each with its rows' donors as rows of the other survey, or None if the method has no donors."""
     if whole_number("The number of completed files", count, 1) > fit.draws:
         raise InputError(f"This fit has {fit.draws} draws, too few for {count} files. Ask for fewer, or draw more.")
     return (joint_of(fit).complete(fit.draws - 1 - number * fit.draws // count) for number in range(count))
+
+
+def has_donors(fit: Fitted) -> bool:
+    """Whether completed files copy real respondents' answers."""
+    return joint_of(fit).has_donors
+
+
+def fused_weights(fit: Fitted) -> np.ndarray:
+    """The weights of a completed file's rows: the surveys' own, unless the method moved them to meet a belief."""
+    coded = joint_of(fit).coded
+    return np.concatenate([coded.d1.weights, coded.d2.weights])
 
 
 def predicted_chances(fit: Fitted, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:

@@ -17,8 +17,10 @@ _MOST_DRAWS_PREDICTING = 200
 class LatentClasses:
     """A `method.Joint`."""
 
+    has_donors = False
+
     def __init__(self, fit: Fitted) -> None:
-        self._posterior, self._coded, self._seed = fit.posterior, fit.study.coded, fit.settings.seed
+        self._posterior, self.coded, self._seed = fit.posterior, fit.study.coded, fit.settings.seed
 
     def draws(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray:
         posterior, shares = self._posterior, self._posterior.class_shares
@@ -63,10 +65,11 @@ class LatentClasses:
         both, size = (class_chances(self._posterior, part) for part in (all_of([target, audience]), audience))
         return np.vecdot(both, self._posterior.class_shares) / np.vecdot(size, self._posterior.class_shares)
 
-    def complete(self, draw: int) -> np.ndarray:
-        rng, coded = np.random.default_rng([self._seed, draw]), self._coded
+    def complete(self, draw: int) -> tuple[np.ndarray, None]:
+        rng, coded = np.random.default_rng([self._seed, draw]), self.coded
         everything = range(len(coded.levels))
-        return np.concatenate([self._posterior.impute(draw, s.answers, everything, rng) for s in (coded.d1, coded.d2)])
+        surveys = [self._posterior.impute(draw, rows.answers, everything, rng) for rows in (coded.d1, coded.d2)]
+        return np.concatenate(surveys), None
 
     def predict(self, known: np.ndarray) -> np.ndarray:
         posterior = self._posterior
@@ -76,7 +79,7 @@ class LatentClasses:
         return chances / len(draws)
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
-        questions, draw = len(self._coded.levels), int(rng.integers(len(self._posterior.class_shares)))
+        questions, draw = len(self.coded.levels), int(rng.integers(len(self._posterior.class_shares)))
         return self._posterior.impute(draw, np.full((people, questions), -1, np.int8), range(questions), rng)
 
 

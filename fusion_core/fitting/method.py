@@ -20,14 +20,17 @@ ChainTask = Callable[[Progress], Posterior]
 class Joint(Protocol):
     """All that a fit knows about how answers go together. It must not refer to the fit, which keeps it alive."""
 
+    coded: Coded  # with the weights that its completed files go by
+    has_donors: bool
+
     def draws(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray:
         """P(target | audience) as float32 [draws, audiences, targets]. NaN where nobody could be in the audience."""
 
     def exact(self, targets: Sequence[Condition], audiences: Sequence[Condition]) -> np.ndarray | None:
         """The estimate of P(target | audience) as [audiences, targets], or None if that is the mean of the draws."""
 
-    def complete(self, draw: int) -> np.ndarray:
-        """D1's answer codes and then D2's, with every gap filled."""
+    def complete(self, draw: int) -> tuple[np.ndarray, np.ndarray | None]:
+        """D1's answer codes and then D2's, with every gap filled; and each row's donor, if it `has_donors`."""
 
     def predict(self, known: np.ndarray) -> np.ndarray:
         """The chance of every answer, as [people, answers], given people's `known` answers to one survey."""

@@ -5,7 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from fusion_core.model import pairing
 from fusion_core.model.chain import Chain, Schedule
+from fusion_core.model.lanes import LANES
 from fusion_core.model.patterns import Records
 from fusion_core.model.raking import rake
 from fusion_core.model.summaries import summarise
@@ -29,3 +31,14 @@ def _use_every_kernel() -> None:
     table, starts, noise = np.ones((2, 2), np.float32), np.array([0, 2]), np.ones((2, NOISE_TERMS, 2), np.float32)
     raked(table, table[0], table[0], starts, starts)
     scatter(table, np.array([table, table]), table, table, table, noise, noise)
+    _pair(rng)
+
+
+def _pair(rng: np.random.Generator) -> None:
+    marks, ones, rows = np.zeros((LANES, 1), np.int16), np.ones(LANES, np.float32), np.arange(LANES)
+    odds = pairing.gather(marks, pairing.scatter(marks, np.zeros((LANES, LANES), np.float32), ones, 1))
+    pairing.balance(odds, ones, ones, ones, ones.copy(), 1)
+    shares = pairing.together(marks, marks, np.ones(LANES), 1)[0]
+    pairing.settle(
+        pairing.choose(odds, ones, rows, ones, 1.0, rng).astype(np.int32), np.ones(LANES), rows, marks, shares
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from fusion_core.fitting.anchored import beliefs
 from fusion_core.fitting.anchored.cross import CrossTables
+from fusion_core.fitting.anchored.donors import Donors
 from fusion_core.fitting.anchored.links import learn_links
 from fusion_core.fitting.anchored.partitions import FIRST, SECOND, SHARED, Layout, Partition, Partitioner
 from fusion_core.fitting.anchored.prediction import predicted
@@ -28,6 +29,8 @@ _COUNTS_WITH_GLUE = 2
 class Anchored:
     """A `method.Joint`. Inside, figures are [versions, audiences, targets]: the draws, or the estimate alone."""
 
+    has_donors = True
+
     def __init__(self, fit: Fitted) -> None:
         plain = replace(fit.study.coded, glue=None if fit.glue is None else fit.study.coded.glue)
         d1, d2 = (rows.reweighted(beliefs.reweighted(plain, rows)) for rows in (plain.d1, plain.d2))
@@ -39,6 +42,7 @@ class Anchored:
         self._cross = CrossTables(fit.study.coded, self._surveys, self.classes, learnt, linking)
         self.columns = learnt["columns"]
         self.first, self.second = map(self._cross.columns.span, (plain.only_d1, plain.only_d2))
+        self._donors = Donors(fit, self.coded, self.columns)
         self._narrowings: list[tuple[frozenset[int], np.ndarray, float]] = []
         across = [belief for belief in plain.beliefs if plain.spans_surveys(belief.questions)]
         for belief, survey in product(plain.beliefs, self._surveys):
@@ -79,11 +83,13 @@ class Anchored:
             ]
         )
 
-    def complete(self, draw: int) -> np.ndarray:
-        return self.classes.complete(draw)
+    def complete(self, draw: int) -> tuple[np.ndarray, np.ndarray]:
+        return self._donors.complete(draw, self.cross_tables)
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
-        return self.classes.simulate(people, rng)
+        codes, _ = self.complete(int(rng.choice(self._draws)))
+        weights = np.concatenate([self.coded.d1.weights, self.coded.d2.weights])
+        return codes[rng.choice(len(codes), people, p=weights / weights.sum())]
 
     def predict(self, known: np.ndarray) -> np.ndarray:
         return predicted(self.coded, self.classes, self._cross, known)
