@@ -13,13 +13,14 @@ from fusion_core.analysis.tables.logistic import Model, Term, fit_files
 from fusion_core.analysis.tables.pooling import pool
 from fusion_core.cells.cells import Cells
 from fusion_core.cells.marks import with_beliefs
-from fusion_core.cells.people import completed_codes
+from fusion_core.cells.people import completed_codes, fused_weights, has_donors
 from fusion_core.errors import InputError
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.methods import method_of
 from fusion_core.model.running import Progress, part_of
 from fusion_core.study.answers import Answer, label_of, opening_answers, question_labels
 from fusion_core.study.caching import once_each
+from fusion_core.study.coded import Coded, effective_size
 from fusion_core.study.conditions import picked
 from fusion_core.study.study import Study
 
@@ -104,6 +105,25 @@ def _fit_each(fit: Fitted, model: Model, weights: np.ndarray, count: int, progre
     return np.concatenate([fit_files(model, file[:, np.newaxis], weights, levels) for file in files], axis=1)
 
 
+def _counted_once(coded: Coded, model: Model, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weights, and a factor for each term's variance, under which a donor's copies are not fresh evidence.
+
+    Every file repeats each survey's own tables in the other's rows, so Rubin's rules alone would count them twice.
+    """
+
+    def owners(*questions: int) -> list[int]:
+        return [side for side, own in enumerate((coded.only_d1, coded.only_d2)) if any(q in own for q in questions)]
+
+    survey = np.repeat([0, 1], [len(coded.d1), len(coded.d2)])
+    involved = owners(model.outcome[0], *model.predictors)
+    if len(involved) < 2:
+        return weights * np.isin(survey, involved or [0, 1]), np.ones(1)
+    repeats = [effective_size(weights) / effective_size(weights[survey == side]) for side in involved]
+    # A term that spans the surveys varies from file to file as the draws do, and needs no factor.
+    terms = [owners(model.outcome[0], *dict(term)) for term in model.terms]
+    return weights, np.array([1 if len(own) == 2 else max(1, *(repeats[s] for s in own or involved)) for own in terms])
+
+
 def regress(
     fit: Fitted,
     outcome: Answer,
@@ -139,11 +159,13 @@ def regress(
     """
     study = fit.study
     model = specify(study, outcome, predictors, interactions, references)
-    weights = np.concatenate([study.d1.weights, study.d2.weights])
+    weights = fused_weights(fit)
     if not method_of(fit).uses_weights:
         weights = (weights > 0).astype(float)
     count = min(FILES, fit.draws) if imputations is None else imputations
-    pooled = pool(*_fit_each(fit, model, weights, count, part_of(progress, 0, 1)))
+    weights, repeats = _counted_once(study.coded, model, weights) if has_donors(fit) else (weights, np.ones(1))
+    estimates, variances = _fit_each(fit, model, weights, count, part_of(progress, 0, 1))
+    pooled = pool(estimates, variances * repeats)
     figures = {name: column.to_numpy() for name, column in pooled.items()}
     with np.errstate(over="ignore"):
         odds = {f"odds_{name}": np.exp(figures[end]) for name, end in _ODDS.items()}

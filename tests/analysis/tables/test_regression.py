@@ -116,3 +116,28 @@ def test_large_models_and_large_files_give_the_same_answers(fit, monkeypatch):
     pd.testing.assert_frame_equal(regress(fit, *arguments, imputations=4), expected)
     monkeypatch.setattr(regression, "_MOST_KEPT", 0)
     pd.testing.assert_frame_equal(regress(replace(fit), *arguments, imputations=4), expected)
+
+
+def test_donors_copies_do_not_count_as_fresh_evidence():
+    d1, d2, glue = planted.files()
+    fit = fc.fuse(fc.Study(d1, d2, glue), method="anchored", **planted.QUICK)
+    counts = pd.crosstab(d1["gender"], d1["library"]).to_numpy()
+    error = np.sqrt((1 / counts).sum())  # Woolf's, from D1 alone
+    options = {"references": {"gender": "Female"}, "imputations": 20}
+    alone = fc.regress(fit, ("library", "Yes"), ["gender"], **options).iloc[1]
+    assert alone["estimate"] == pytest.approx(np.log(counts[0, 0] * counts[1, 1] / counts[0, 1] / counts[1, 0]))
+    assert alone["standard_error"] == pytest.approx(error)
+    assert fc.regress(fit, ("library", "Yes"), ["gender", "christie"], **options)["standard_error"][1] > error
+
+
+@pytest.mark.slow
+def test_intervals_from_donors_hold_the_truth_with_little_glue():
+    people = planted.PEOPLE.assign(uses=1 * (planted.PEOPLE["library"] == "Yes"))
+    truth, held = smf.logit("uses ~ christie + online", people).fit(disp=0).params.to_numpy(), []
+    options = {"references": {"christie": "Not read", "online": "No"}, "imputations": 16}
+    for seed in range(30):
+        study = planted.study(size=1000, glue_size=100, seed=seed)
+        fit = fc.fuse(study, method="anchored", glue="append", chains=16, seed=seed)
+        table = fc.regress(fit, ("library", "Yes"), ["christie", "online"], **options)
+        held.append((table["lower"] < truth) & (truth < table["upper"]))
+    assert np.mean(held, axis=0).min() >= 0.85
