@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fusion_core.output.respondent_table import Column, RespondentTable
+from fusion_core.output.respondent_table import Column, Imputation, RespondentTable
 from fusion_core.output.text import as_cell
 
 _MOST_COMBINATIONS = 4096
@@ -44,19 +44,21 @@ class CsvWriter:
         self._table = table
         self._header = ",".join(_cell(column.name) for column in table.columns) + "\r\n"
         self._fixed = pc.binary_join_element_wise(*map(_formatted, table.before), _COMMA)
-        coded = list(enumerate(table.columns))[1 + len(table.before) :]
+        coded = list(enumerate(table.columns))[1 + len(table.before) + len(table.donor) :]
         cells = {position: [_cell(label) for label in column.labels or "01"] for position, column in coded}
         cells[coded[-1][0]] = [f"{cell}\r\n" for cell in cells[coded[-1][0]]]
         self._runs = _runs(cells)
         self._line_bytes = self._fixed.nbytes // len(self._fixed) + sum(max(map(len, c)) + 1 for c in cells.values())
 
-    def write(self, imputations: Iterable[tuple[int, np.ndarray]], file: IO[bytes]) -> None:
+    def write(self, imputations: Iterable[Imputation], file: IO[bytes]) -> None:
         file.write(codecs.BOM_UTF8 + self._header.encode())
-        for number, codes in imputations:
+        for number, codes, donors in imputations:
             start = 0
-            for arrays in self._table.batches(number, codes, max(1, _BYTES_AT_ONCE // self._line_bytes)):
+            for arrays in self._table.batches(number, codes, donors, max(1, _BYTES_AT_ONCE // self._line_bytes)):
                 rows = len(arrays[0])
                 pieces = [pa.scalar(str(number), _TEXT), self._fixed.slice(start, rows)]
+                if self._table.donor:
+                    pieces.append(arrays[1 + len(self._table.before)].cast(_TEXT))
                 lines = pc.binary_join_element_wise(*pieces, *(run.text(arrays) for run in self._runs), _COMMA)
                 _, offsets, content = lines.buffers()
                 file.write(memoryview(content)[: np.frombuffer(offsets, np.int64)[rows]])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fusion_core.cells.people import fused_weights, has_donors
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.roles import Columns, looks_like_weight
 from fusion_core.study.study import Sample, Study
@@ -15,6 +16,9 @@ from fusion_core.surveys.columns import is_identifier_name
 from fusion_core.surveys.labels import spelling_key
 
 _CELLS_AT_ONCE = 4_000_000
+
+Imputation = tuple[int, np.ndarray, np.ndarray | None]
+"""A file's number, its answer codes, and its donors if it has any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +37,25 @@ class RespondentTable:
 
     number: Column
     before: list[Column]
+    donor: list[Column]  # one column, or none
     answers: list[Column]
     after: list[Column]  # flags of 0 or 1
 
     @property
     def columns(self) -> list[Column]:
-        return [self.number, *self.before, *self.answers, *self.after]
+        return [self.number, *self.before, *self.donor, *self.answers, *self.after]
 
-    def batches(self, number: int, codes: np.ndarray, most_rows: int = _CELLS_AT_ONCE) -> Iterator[list[pa.Array]]:
+    def batches(
+        self, number: int, codes: np.ndarray, donors: np.ndarray | None, most_rows: int = _CELLS_AT_ONCE
+    ) -> Iterator[list[pa.Array]]:
         """One imputation, some rows at a time, as an array per column. A negative code is missing."""
         at_once = max(1, min(most_rows, _CELLS_AT_ONCE // len(self.columns)))
         for start in range(0, len(codes), at_once):
             part = np.ascontiguousarray(codes[start : start + at_once].T)
             rows = part.shape[1]
-            varying = iter([pa.array(np.full(rows, number, np.int32)), *(pa.array(c, mask=c < 0) for c in part)])
+            donor = pa.nulls(rows, pa.int32()) if donors is None else pa.array(donors[start : start + rows] + 1)
+            numbers = [pa.array(np.full(rows, number, np.int32)), *(donor for _ in self.donor)]
+            varying = iter([*numbers, *(pa.array(c, mask=c < 0) for c in part)])
             yield [next(varying) if c.values is None else c.values.slice(start, rows) for c in self.columns]
 
 
@@ -78,16 +87,17 @@ def respondent_table(fit: Fitted, all_columns: bool = False) -> RespondentTable:
         added("source_row", "Row in that survey, from 1", np.concatenate([np.arange(size) + 1 for size in sizes])),
         *carried,
     ]
-    if study.d1.weight_column or study.d2.weight_column:
-        pooled = np.concatenate([study.d1.weights, study.d2.weights])
+    pooled = fused_weights(fit)
+    if study.d1.weight_column or study.d2.weight_column or (pooled != 1).any():
         before.append(added("fused_weight", "Weight for both surveys together", pooled))
+    donor = [added("donor_row", "The donor's row in the other survey, from 1")] if has_donors(fit) else []
     after = [
         added(f"{question.name}_imputed", f"Imputed (1) or observed (0): {question.wording}", (codes < 0).view(np.int8))
         for question, codes in zip(study.questions, observed_codes(study).T, strict=True)
     ]
     if study.beliefs:
         after.append(added("rests_on_belief", "Imputed answers rest on beliefs", np.ones(sum(sizes), np.int8)))
-    return RespondentTable(added("imputation", "Imputation number"), before, answers, after)
+    return RespondentTable(added("imputation", "Imputation number"), before, donor, answers, after)
 
 
 def _carried(study: Study, all_columns: bool) -> Iterator[tuple[str, str, pa.Array]]:

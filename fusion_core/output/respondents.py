@@ -7,23 +7,21 @@ from itertools import chain
 from pathlib import Path
 from typing import IO
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from fusion_core.cells.people import completed_codes
+from fusion_core.cells.people import completed_files
 from fusion_core.errors import InputError, listed
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.model.running import Progress
 from fusion_core.output import spss_files
 from fusion_core.output.atomic import Destination, make_folder, writing
 from fusion_core.output.respondent_csv import CsvWriter
-from fusion_core.output.respondent_table import RespondentTable, observed_codes, respondent_table
+from fusion_core.output.respondent_table import Imputation, RespondentTable, observed_codes, respondent_table
 
 EXTENSIONS = {"csv": "csv", "parquet": "parquet", "spss": "sav"}
 """Each kind of file, and how its name ends."""
 
-Imputation = tuple[int, np.ndarray]
 Writer = Callable[[Iterable[Imputation], IO[bytes]], None]
 
 
@@ -52,7 +50,7 @@ def write_respondents(
     with_original = kind == "spss" and imputations > 1
     write = _writer(fit, kind, all_columns, imputations + with_original)
     if with_original:
-        files = chain([(0, observed_codes(fit.study))], files)
+        files = chain([(0, observed_codes(fit.study), None)], files)
     with writing(destination) as file:
         write(files, file)
 
@@ -98,11 +96,11 @@ def _file_names(fit: Fitted, kind: str, count: int) -> list[str]:
 
 
 def _imputations(fit: Fitted, count: int, progress: Progress | None) -> Iterator[Imputation]:
-    files = completed_codes(fit, count)  # outside the generator, so that a bad count is refused before any writing
+    files = completed_files(fit, count)  # outside the generator, so that a bad count is refused before any writing
 
     def numbered() -> Iterator[Imputation]:
-        for number, codes in enumerate(files, 1):
-            yield number, codes
+        for number, (codes, donors) in enumerate(files, 1):
+            yield number, codes, donors
             if progress:
                 progress(number / count)
 

@@ -123,3 +123,31 @@ def test_a_refusal_leaves_the_old_file(fit, tmp_path, monkeypatch, options, mess
     with pytest.raises(fc.InputError, match=message):
         write_respondents(fit, tmp_path / "old", **options)
     assert (tmp_path / "old").read_text() == "kept"
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "spss"])
+def test_the_donors_row_leads_to_the_donated_answers(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(respondent_table, "_CELLS_AT_ONCE", 1000)
+    fit, path = fc.fuse(planted.study(size=SIZE), method="anchored", **planted.QUICK), tmp_path / "fused"
+    write_respondents(fit, path, kind=kind, imputations=2)
+    stack = {"csv": pd.read_csv, "parquet": pd.read_parquet, "spss": pd.read_spss}[kind](path)
+    assert stack["donor_row"].isna().sum() == (2 * SIZE if kind == "spss" else 0)
+    assert "fused_weight" not in stack
+    d1, d2 = stack[-2 * SIZE : -SIZE], stack[-SIZE:]
+    for takers, givers, names in ((d1, d2, planted.ONLY_D2), (d2, d1, planted.ONLY_D1)):
+        donors = givers.set_index("source_row").loc[takers["donor_row"]]
+        assert takers[names].to_numpy().tolist() == donors[names].to_numpy().tolist()
+
+
+def test_a_method_without_donors_names_none():
+    fit = fc.fuse(planted.study(size=SIZE), method="bagged", **planted.QUICK)
+    assert "donor_row" not in pd.read_csv(written(fit, kind="csv"))
+
+
+def test_the_fused_weight_carries_a_belief_about_a_total():
+    study = planted.study(size=600).supposing([fc.Belief({"library": "Yes"}, probability=0.7, respondents=5000)])
+    fit = fc.fuse(study, method="anchored", **planted.QUICK)
+    file = pd.read_csv(written(fit, kind="csv"))
+    total = fit.probability("library").set_index("library")["estimate"]["Yes"]
+    assert total > 0.6
+    assert np.average(file["library"] == "Yes", weights=file["fused_weight"]) == pytest.approx(total, abs=0.005)
