@@ -71,7 +71,7 @@ def test_donors_are_used_as_their_weights_warrant(weighted):
     assert np.abs(use - wanted).sum() / wanted.sum() < 0.12
 
 
-@pytest.mark.parametrize(("target", "given"), [("library", "christie"), ("christie", "gender"), ("online", "age")])
+@pytest.mark.parametrize(("target", "given"), [("library", "christie"), ("christie", "gender"), ("online", "gender")])
 def test_each_surveys_rows_agree_with_the_tables(weighted, target, given):
     table = weighted.probability(target, given=[given]).astype({target: str, given: str})
     wanted = table.pivot(index=given, columns=target, values="estimate")

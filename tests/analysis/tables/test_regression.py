@@ -44,7 +44,8 @@ def test_a_worked_example():
     assert slope["upper"] == pytest.approx(1.4256 + 2.164 * 0.63947, abs=1e-3)
 
 
-def test_it_agrees_with_statsmodels_on_whole_files_and_with_its_pooling(fit):
+def test_it_agrees_with_statsmodels_on_whole_files_and_with_its_pooling():
+    fit = fc.fuse(planted.study(), method="bagged", glue="append", **planted.QUICK)
     references = {"age": "18-34", "christie": "Not read"}
     table = regress(fit, LIBRARY, ["age", "christie"], [("christie", "age")], references=references, imputations=5)
     files = [file.assign(y=(file["library"] == "Yes") * 1) for file in fit.completed(5)]
