@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 
 from fusion_core.fitting.anchored.columns import Blocks, Columns
-from fusion_core.fitting.anchored.links import SMALLEST_PART
+from fusion_core.fitting.anchored.moments import SMALLEST_PART
 from fusion_core.fitting.anchored.partitions import Partition
 from fusion_core.fitting.anchored.respondents import Respondents
 from fusion_core.fitting.anchored.side import Side, ThroughShared

@@ -20,15 +20,16 @@ class Donors:
         self._lock = threading.Lock()
         self._pairing: Pairing | None = None
 
-    def complete(self, draw: int, cross_tables: Callable[[list[int]], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    def complete(self, draw: int, cross_tables: Callable[[int | None], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """A file that agrees with one draw's tables, and each row's donor as a row of the other survey."""
         with self._lock:
             if self._pairing is None:
                 rng = self._settings.stream(_STREAM)
-                self._pairing = Pairing(self._coded, self._columns, self._filled(0, rng), cross_tables([0]), rng)
+                tables = np.array([cross_tables(None), cross_tables(0)])
+                self._pairing = Pairing(self._coded, self._columns, self._filled(0, rng), tables, rng)
         rng = self._settings.stream(_STREAM, draw)
         surveys = self._filled(draw, rng)
-        donors = self._pairing.donors(surveys, cross_tables([draw])[1], rng)
+        donors = self._pairing.donors(surveys, cross_tables(draw), rng)
         for side, theirs in enumerate((self._coded.only_d2, self._coded.only_d1)):
             surveys[side][:, theirs.start : theirs.stop] = surveys[1 - side][donors[side], theirs.start : theirs.stop]
         return np.concatenate(surveys), np.concatenate(donors)

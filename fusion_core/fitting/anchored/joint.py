@@ -35,14 +35,12 @@ class Anchored:
         plain = replace(fit.study.coded, glue=None if fit.glue is None else fit.study.coded.glue)
         d1, d2 = (rows.reweighted(beliefs.reweighted(plain, rows)) for rows in (plain.d1, plain.d2))
         self.coded = replace(plain, d1=d1, d2=d2)
-        self.classes, self._partitioner, self._draws = LatentClasses(fit), Partitioner(plain), np.arange(fit.draws)
+        self._classes, self._partitioner, self._draws = LatentClasses(fit), Partitioner(plain), np.arange(fit.draws)
         self._surveys = [Respondents(rows, fit.draws, fit.settings.stream(4, n)) for n, rows in enumerate((d1, d2))]
         learnt = dict(fit.learnt) or learn_links(plain, fit.settings, fit.posterior)
         linking = 0 if fit.glue is None else int(fit.study.glue_links.max())
-        self._cross = CrossTables(fit.study.coded, self._surveys, self.classes, learnt, linking)
-        self.columns = learnt["columns"]
-        self.first, self.second = map(self._cross.columns.span, (plain.only_d1, plain.only_d2))
-        self._donors = Donors(fit, self.coded, self.columns)
+        self._cross = CrossTables(fit.study.coded, self._surveys, self._classes, learnt, linking)
+        self._donors = Donors(fit, self.coded, learnt["columns"])
         self._narrowings: list[tuple[frozenset[int], np.ndarray, float]] = []
         across = [belief for belief in plain.beliefs if plain.spans_surveys(belief.questions)]
         for belief, survey in product(plain.beliefs, self._surveys):
@@ -66,25 +64,16 @@ class Anchored:
                     cell[:] = np.clip(cell + (factor - 1) * (cell @ deviation) * deviation, 0, 1)
         return draws
 
-    def cross_tables(self, draws: Sequence[int]) -> np.ndarray:
-        """Every cross pair's table, as [1 + draws, D1's columns, D2's columns], the estimate first."""
-        columns = self._cross.columns
-        firsts, seconds = ([columns.partitions[q] for q in side] for side in (self.coded.only_d1, self.coded.only_d2))
-        versions = [None, *([np.array(draws)] if len(draws) else [])]
-        return np.concatenate(
-            [
-                np.block(
-                    [
-                        [np.moveaxis(self._cross.tables(f, s, EVERYONE, some), 2, 0) for s in _batches(seconds)]
-                        for f in _batches(firsts)
-                    ]
-                )
-                for some in versions
-            ]
+    def _cross_tables(self, draw: int | None) -> np.ndarray:
+        """Every cross pair's table in one draw, or else its estimate, as [D1's columns, D2's columns]."""
+        partitions, some = self._cross.columns.partitions, None if draw is None else np.array([draw])
+        firsts, seconds = (
+            list(_batches(partitions[side.start : side.stop])) for side in (self.coded.only_d1, self.coded.only_d2)
         )
+        return np.block([[self._cross.tables(f, s, EVERYONE, some)[..., 0] for s in seconds] for f in firsts])
 
     def complete(self, draw: int) -> tuple[np.ndarray, np.ndarray]:
-        return self._donors.complete(draw, self.cross_tables)
+        return self._donors.complete(draw, self._cross_tables)
 
     def simulate(self, people: int, rng: np.random.Generator) -> np.ndarray:
         codes, _ = self.complete(int(rng.choice(self._draws)))
@@ -92,7 +81,7 @@ class Anchored:
         return codes[rng.choice(len(codes), people, p=weights / weights.sum())]
 
     def predict(self, known: np.ndarray) -> np.ndarray:
-        return predicted(self.coded, self.classes, self._cross, known)
+        return predicted(self.coded, self._classes, self._cross, known)
 
     def _figures(self, targets: Conditions, audiences: Conditions, drawn: bool) -> np.ndarray:
         figures = np.empty((len(self._draws) if drawn else 1, len(audiences), len(targets)), np.float32)
@@ -129,7 +118,7 @@ class Anchored:
         with np.errstate(invalid="ignore"):
             figures = hits / (hits + misses)
         if len(rows := np.flatnonzero((empty := ~observed.any(axis=0)[0]).any(axis=1))):
-            model = self.classes.draws(targets, [audiences[row] for row in rows.tolist()])
+            model = self._classes.draws(targets, [audiences[row] for row in rows.tolist()])
             figures[:, rows] = np.where(empty[rows], model if drawn else model.mean(axis=0), figures[:, rows])
         return figures
 
