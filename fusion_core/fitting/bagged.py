@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri
 
+from fusion_core.fitting.convergence import fits_surveys
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.latent import LatentClasses
 from fusion_core.fitting.method import ChainTask, Method, Wording
@@ -26,7 +26,6 @@ _WARM_UP_SURVEYS = 0.5  # as a share of the glue's records
 _FEWEST_TO_RESAMPLE = 20
 _LARGEST_DRIFT = 0.1  # in posterior standard deviations, beyond three standard errors
 _LARGEST_MC_ERROR = 0.25  # likewise; it adds 3% to an estimate's total error
-LARGEST_MISFIT = 1.5
 
 
 def _chains(coded: Coded, settings: Settings, _: Progress) -> list[ChainTask]:
@@ -104,10 +103,10 @@ class Rota:
 
 
 def _judge(_: Fitted, values: np.ndarray, misfit: tuple[float, int]) -> tuple[pd.DataFrame, bool, bool]:
-    table, (chi_square, freedom) = _drift(values).sort_values("drift", key=abs, ascending=False), misfit
+    table = _drift(values).sort_values("drift", key=abs, ascending=False)
     steady = table["drift"].abs() <= _LARGEST_DRIFT + 3 * table.pop("drift_error")
     converged = (steady & (table["mc_error"] <= _LARGEST_MC_ERROR)).all()
-    return table, bool(converged), bool(chi_square <= max(LARGEST_MISFIT * freedom, chdtri(freedom, 0.001)))
+    return table, bool(converged), fits_surveys(misfit)
 
 
 def _drift(values: np.ndarray) -> pd.DataFrame:

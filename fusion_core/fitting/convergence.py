@@ -9,6 +9,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtri
 
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.fitting.latent import LatentClasses
@@ -16,9 +17,12 @@ from fusion_core.fitting.settings import Settings
 from fusion_core.study.coded import cross_totals
 from fusion_core.study.conditions import picked
 
+LARGEST_MISFIT = 1.5
 _LARGEST_JUDGED_SIZE = 10_000  # a larger file would show up gaps too small to matter
 _MOST_QUANTITIES = 60
 _TRACES = 4
+_SETTLED = "The run has settled: repeating it would give nearly the same numbers."
+_UNSETTLED = "The run has not settled, so some numbers could shift if you repeated it. Run it for longer."
 
 Judge = Callable[[Fitted, np.ndarray, tuple[float, int]], tuple[pd.DataFrame, bool, bool]]
 """Takes a fit, its monitored draws [chains, draws, quantities], and its misfit's chi-square and degrees of freedom.
@@ -35,14 +39,21 @@ class Diagnosis:
     table: pd.DataFrame  # quantity, then its diagnostics; worst first
     traces: pd.DataFrame  # quantity, chain, draw, value; for the worst few
     occupied: pd.DataFrame  # chain, draw, classes
-    misfit: float  # the gap to the surveys' own crosstabs, where sampling noise alone gives 1
+    misfit: float | None  # the gap to the surveys' own crosstabs, where noise alone gives 1; None if it has none
     longer: dict[str, int]  # keywords for a rerun of `fuse`
-    more_classes: dict[str, int]
+    more_classes: dict[str, int]  # empty unless they are likely to help
 
 
-def diagnosis(fit: Fitted, judge: Judge, defaults: Settings) -> Diagnosis:
-    settings, (names, values), (chi_square, freedom) = fit.settings, _monitored(fit), _pair_misfit(fit)
-    table, converged, enough_classes = judge(fit, values, (chi_square, freedom))
+def diagnosis(fit: Fitted, judge: Judge, defaults: Settings, anchors: bool) -> Diagnosis:
+    """A method that `anchors` takes the surveys' own tables from the surveys, so its classes are not judged."""
+    settings, (names, values) = fit.settings, _monitored(fit)
+    misfit = (0.0, 1) if anchors else _pair_misfit(fit)
+    table, converged, enough_classes = judge(fit, values, misfit)
+    # A misfit that the default number of classes leaves comes from the study's width, and hardly falls with more.
+    more_would_help = not enough_classes and (settings.classes < defaults.classes or fits_surveys(misfit))
+    verdict = [_SETTLED if converged else _UNSETTLED]
+    if not anchors:
+        verdict.append(_on_classes(enough_classes, more_would_help, settings.classes))
     longer = {"burn_in": max(settings.burn_in * 3, defaults.burn_in), "thin": settings.thin * 3}
     longer |= {"chains": max(settings.chains, defaults.chains), "draws": max(settings.draws, defaults.draws)}
     traces = [_long(values[..., i], "value").assign(quantity=names[i]) for i in table.index[:_TRACES]]
@@ -50,14 +61,20 @@ def diagnosis(fit: Fitted, judge: Judge, defaults: Settings) -> Diagnosis:
     return Diagnosis(
         converged,
         enough_classes,
-        _verdict(converged, enough_classes, settings.classes),
+        " ".join(verdict),
         table.reset_index(drop=True),
         pd.concat(traces, ignore_index=True),
         _long(fit.posterior.occupied, "classes"),
-        chi_square / freedom,
+        None if anchors else misfit[0] / misfit[1],
         longer,
-        {"classes": (settings.classes + 47) // 32 * 32},
+        {"classes": (settings.classes + 47) // 32 * 32} if more_would_help else {},
     )
+
+
+def fits_surveys(misfit: tuple[float, int]) -> bool:
+    """Whether a chi-square on so many degrees of freedom is small, or could be chance."""
+    chi_square, freedom = misfit
+    return bool(chi_square <= max(LARGEST_MISFIT * freedom, chdtri(freedom, 0.001)))
 
 
 def _monitored(fit: Fitted) -> tuple[list[str], np.ndarray]:
@@ -108,15 +125,10 @@ def _long(by_chain: np.ndarray, name: str) -> pd.DataFrame:
     return pd.DataFrame({"chain": chain, "draw": draw, name: by_chain.ravel()})
 
 
-def _verdict(converged: bool, enough_classes: bool, classes: int) -> str:
-    settled = (
-        "The run has settled: repeating it would give nearly the same numbers."
-        if converged
-        else "The run has not settled, so some numbers could shift if you repeated it. Run it for longer."
-    )
-    room = (
-        "The model had enough classes for the links in your data."
-        if enough_classes
-        else f"The model's {classes} classes were not enough, so it may be blurring some links. Give it more."
-    )
-    return f"{settled} {room}"
+def _on_classes(enough: bool, more_would_help: bool, classes: int) -> str:
+    if enough:
+        return "The model had enough classes for the links in your data."
+    blurred = f"The model's {classes} classes were not enough, so it may be blurring some links."
+    if more_would_help:
+        return f"{blurred} Give it more, or use the anchored method."
+    return f"{blurred} More would hardly help. Use the anchored method, which keeps each survey's own tables exactly."

@@ -49,6 +49,14 @@ class Wording:
     account: str  # in the methods note
     traces: str
     diagnostics: str
+    without_glue: str = (  # what its estimates then assume
+        "the model's hidden classes, learnt from each survey's own answers, explain every link between the two surveys"
+    )
+    reading: str = (  # how to read its figures, in the methods note
+        "Totals and tables within one survey are the model's estimates too, and can differ from that survey's own. "
+        "Estimated lifts tend to be smaller than the true ones, more so with little glue or many questions."
+    )
+    filling: str = "Each filled-in answer is drawn from the model."  # of its completed files
     caution: str = ""  # wherever it is chosen
     regression_caution: str = ""
 
@@ -64,4 +72,5 @@ class Method:
     chains: Callable[[Coded, Settings, Progress], list[ChainTask]]  # each must pickle
     joint: Callable[[Fitted], Joint]
     judge: Judge
+    anchors: bool = False  # its tables within one survey are that survey's own
     learn: Callable[[Coded, Settings, Posterior], dict[str, np.ndarray]] = lambda *_: {}  # `Fitted.learnt`

@@ -34,4 +34,5 @@ def joint_of(fit: Fitted) -> Joint:
 
 def diagnose(fit: Fitted) -> Diagnosis:
     """Whether a run settled and had enough classes, as its own method judges that."""
-    return diagnosis(fit, method_of(fit).judge, method_of(fit).defaults)
+    method = method_of(fit)
+    return diagnosis(fit, method.judge, method.defaults, method.anchors)

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fusion_core as fc
@@ -49,7 +50,7 @@ def larger():
 
 
 def test_a_default_bagged_run_passes(larger):
-    diagnosis = diagnose(fc.fuse(larger))
+    diagnosis = diagnose(fc.fuse(larger, method="bagged"))
     assert diagnosis.converged
     assert diagnosis.enough_classes
 
@@ -62,4 +63,29 @@ def test_drifting_chains_and_too_few_chains_are_caught_and_mended(larger, option
 
 
 def test_bagged_chains_with_too_few_classes_miss_the_surveys_own_links(larger):
-    assert not diagnose(fc.fuse(larger, classes=2, chains=8)).enough_classes
+    diagnosis = diagnose(fc.fuse(larger, method="bagged", classes=2, chains=8))
+    assert not diagnosis.enough_classes
+    assert diagnose(fc.fuse(larger, method="bagged", chains=8, **diagnosis.more_classes)).enough_classes
+
+
+def test_the_misfit_of_a_wide_study_is_sent_to_the_anchored_method_and_not_to_more_classes():
+    traits = np.random.default_rng(0).integers(8, size=(2000, 4)).astype(str)  # 4,096 kinds of people
+    d1, d2, glue = planted.files(size=2000, glue_size=200)
+    twins = pd.DataFrame(np.hstack([traits, traits]), columns=list("abcdefgh"))
+    study = fc.Study(d1.join(twins), d2, glue)
+    bagged, anchored = (diagnose(fc.fuse(study, method=name, **planted.QUICK)) for name in ("bagged", "anchored"))
+    assert (bagged.enough_classes, bagged.more_classes) == (False, {})
+    assert "Use the anchored method" in bagged.verdict
+    assert (anchored.enough_classes, anchored.more_classes, anchored.misfit) == (True, {}, None)
+    assert "classes" not in anchored.verdict
+
+
+def test_without_glue_an_anchored_run_is_not_held_to_chains_that_move_no_estimate(larger):
+    fits = [fc.fuse(larger, glue="ignore", burn_in=0, thin=1), fc.fuse(larger, glue="ignore", seed=1)]
+    short, full = (fit.probability("library", given=["christie"])["estimate"] for fit in fits)
+    np.testing.assert_allclose(short, full, atol=1e-3)
+    assert diagnose(fits[0]).converged
+    assert not diagnose(fc.fuse(larger, method="bagged", glue="ignore", burn_in=0, thin=1)).converged
+    few = diagnose(fc.fuse(larger, glue="ignore", chains=2))
+    assert not few.converged
+    assert diagnose(fc.fuse(larger, glue="ignore", **few.longer)).converged

@@ -18,6 +18,8 @@ from fusion_core.study.variants import vary_glue, with_glue
 
 USE_NAMES = {"ignore": "No glue", "append": "Glue appended", "construct": "Glue constructed", "rake": "Glue raked"}
 METHOD_NAMES = {name: method.wording.name for name, method in METHODS.items()}
+RUN_LENGTHS = ("chains", "burn_in", "draws", "thin", "classes")
+"""The settings of one method that do not suit another."""
 _SIZE_SHARES = (0.1, 0.25, 0.5)
 _FEWEST_IN_SIZE_STUDY = 20
 
@@ -125,8 +127,7 @@ def run_scenario(
     """
     chosen = dict(keywords or {})
     if scenario.method not in (None, chosen.get("method", DEFAULT_METHOD)):
-        # One method's chain lengths do not suit the other.
-        chosen = {name: chosen[name] for name in chosen.keys() - {"chains", "burn_in", "draws", "thin", "classes"}}
+        chosen = {name: chosen[name] for name in chosen.keys() - RUN_LENGTHS}
         chosen["method"] = scenario.method
     if scenario.glue is not None:
         chosen["glue"] = scenario.glue
@@ -159,7 +160,7 @@ def size_scenarios(study: Study) -> list[Scenario]:
 
 
 def method_scenarios(main_method: str) -> list[Scenario]:
-    """The method that the main result does not use."""
+    """The methods that the main result does not use."""
     return [Scenario(name, method=method) for method, name in METHOD_NAMES.items() if method != main_method]
 
 

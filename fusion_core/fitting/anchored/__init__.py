@@ -15,6 +15,7 @@ from fusion_core.model.running import Progress
 from fusion_core.study.coded import Coded
 
 _GLUE_TO_LEAVE_BOUNDS = 100
+_FEWEST_DRAWS = 80  # two beyond each end of an interval
 
 
 def _chains(coded: Coded, settings: Settings, report: Progress) -> list[ChainTask]:
@@ -29,6 +30,8 @@ def _stretch(seen: np.ndarray) -> np.ndarray:
 def _judge(fit: Fitted, values: np.ndarray, misfit: tuple[float, int]) -> tuple[pd.DataFrame, bool, bool]:
     """The classes need not reproduce the surveys' own tables, which do not come from them."""
     table, converged, _ = BAGGED.judge(fit, values, misfit)
+    if fit.glue is None:  # no estimate then depends on the chains, but the intervals have only as many draws
+        converged = fit.draws >= _FEWEST_DRAWS
     return table, converged, True
 
 
@@ -40,13 +43,19 @@ ANCHORED = replace(
         name="The anchored method",
         label="Anchored (default)",
         summary="Keeps each survey's own figures exactly, and adds what the glue shows beyond the model, so that "
-        "strong lifts do not fade. It uses survey weights.",
+        "strong lifts keep most of their size. It uses survey weights.",
         account="It was fitted many times, each time on a resample of the respondents. The results were then anchored "
         "to the data, which departs from the paper: a table within one survey is that survey's own crosstab, and a "
         "table across the two adds up to both, with the model's link corrected by what the glue shows beyond it.",
+        without_glue="the shared questions explain every link between the two surveys",
+        reading="A total, or a table within one survey, is that survey's weighted crosstab among those who answered. "
+        "Shared questions alone pool the two surveys. Lifts across the surveys tend to be a little smaller than the "
+        f"true ones, more so with little glue. Where fewer than {_GLUE_TO_LEAVE_BOUNDS} glue respondents answered a "
+        "pair of questions, its interval is stretched towards the range that the surveys allow.",
     ),
     stretch=_stretch,
     multiplies=False,
+    anchors=True,
     chains=_chains,
     learn=learn_links,
     joint=Anchored,

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from fusion_core.fitting.bagged import LARGEST_MISFIT
-from fusion_core.fitting.convergence import Diagnosis
-from fusion_core.fitting.methods import method_of
+from fusion_core.analysis.what_if.scenarios import RUN_LENGTHS
+from fusion_core.fitting.convergence import LARGEST_MISFIT
+from fusion_core.fitting.methods import DEFAULT_METHOD, method_of
 from fusion_core.output.charts.chains import occupied_plot, trace_plot
 from fusion_core.output.text import as_markdown
 from fusion_core.ui.fuse.run import fuse_button
@@ -30,16 +30,19 @@ def _verdict(workspace: Workspace, fusion: Fusion) -> None:
     with st.container(horizontal=True):
         if not diagnosis.converged:
             fuse_button(workspace, "Run longer", diagnosis.longer, type="primary")
-        if not diagnosis.enough_classes:
+        if diagnosis.more_classes:
             fuse_button(workspace, "Run with more classes", diagnosis.more_classes, type="primary")
+        if not diagnosis.enough_classes:
+            anchored = dict.fromkeys(RUN_LENGTHS) | {"method": DEFAULT_METHOD}
+            fuse_button(workspace, "Use the anchored method", anchored, type="primary")
 
 
-def _misfit(diagnosis: Diagnosis) -> None:
+def _misfit(misfit: float) -> None:
     heading("Fit to the surveys", "How far the fused tables are from each survey's own crosstabs.")
-    st.metric("Misfit", f"{diagnosis.misfit:.2f}")
+    st.metric("Misfit", f"{misfit:.2f}")
     st.caption(
         f"Sampling noise alone gives about 1. Above {LARGEST_MISFIT:g} by more than chance, "
-        "the model is blurring links that the surveys measured, and needs more classes."
+        "the model is blurring links that the surveys measured."
     )
 
 
@@ -51,7 +54,7 @@ def show(workspace: Workspace) -> None:
     diagnosis, method = fusion.diagnosis, method_of(fusion.fit)
     _verdict(workspace, fusion)
     notes(fusion.fit.notes)
-    traces, classes = st.columns(2, border=True)
+    traces, *classes = st.columns(1 if diagnosis.misfit is None else 2, border=True)
     with traces:
         heading("Traces", f"The least settled estimates. {method.wording.traces}")
         names = {name: name for name in diagnosis.traces["quantity"].unique()}
@@ -59,12 +62,13 @@ def show(workspace: Workspace) -> None:
         name = choose("Quantity", names, workspace.choices.view, "trace", label_visibility="collapsed")
         with place:
             chart(trace_plot(diagnosis.traces[diagnosis.traces["quantity"] == name], pooled=method.resamples), "traces")
-    with classes:
-        if method.resamples:
-            _misfit(diagnosis)
-        else:
-            heading("Occupied classes", "How many kinds of respondent the model used.")
-            chart(occupied_plot(diagnosis.occupied, fusion.fit.settings.classes), "occupied")
+    if diagnosis.misfit is not None:
+        with classes[0]:
+            if method.resamples:
+                _misfit(diagnosis.misfit)
+            else:
+                heading("Occupied classes", "How many kinds of respondent the model used.")
+                chart(occupied_plot(diagnosis.occupied, fusion.fit.settings.classes), "occupied")
     heading("Diagnostics", method.wording.diagnostics)
     table = diagnosis.table.round(3).round({"ess": 0})
     st.dataframe(table, hide_index=True, height=280 if len(table) > 7 else "content", column_config=dict(_HEADINGS))
