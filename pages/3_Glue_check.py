@@ -1,5 +1,6 @@
 """Judge the glue, and choose how to use it."""
 
+from fusion_core.fitting.methods import METHODS
 from fusion_core.ui import steps
 from fusion_core.ui.glue_check import depth, evidence, verdict
 from fusion_core.ui.page import link_to, page
@@ -8,9 +9,10 @@ from fusion_core.ui.widgets import lead
 with page(steps.GLUE_CHECK) as workspace:
     study = steps.require_study(workspace)
     if study.glue is None:
+        assumed = METHODS[workspace.fuse_keywords()["method"]].wording.without_glue
         lead(
-            "There is no glue to check. You can fuse without it, but the estimates will assume that the shared "
-            "questions explain every link between the two surveys, and come with wide bounds."
+            f"There is no glue to check. You can fuse without it, but the estimates will assume that {assumed}, and "
+            "come with wide bounds."
         )
         link_to(steps.DATA, "Add glue")
         link_to(steps.FUSE)

@@ -2,13 +2,19 @@
 
 from typing import NamedTuple
 
+from fusion_core.fitting.methods import METHODS
+
 
 class GlueUse(NamedTuple):
     """How a use is offered, how results that made it say so, and what it takes for granted."""
 
     title: str
     account: str
-    assumes: str
+    assumption: str
+
+    def assumes(self, method: str) -> str:
+        """What it takes for granted under this method."""
+        return self.assumption.format(without_glue=METHODS[method].wording.without_glue)
 
 
 GLUE_USES = {
@@ -30,7 +36,6 @@ GLUE_USES = {
     "ignore": GlueUse(
         "Leave it out",
         "These results use no glue.",
-        "This assumes that whatever explains each survey's own answers also explains the links between the two, "
-        "which the data cannot test.",
+        "This assumes that {without_glue}, which the data cannot test.",
     ),
 }

@@ -69,14 +69,17 @@ def _roles(fit: Fitted) -> list[str]:
 def _glue(fit: Fitted) -> str:
     settings, first, second = fit.settings, fit.study.d1.name, fit.study.d2.name
     use = GLUE_USES[settings.glue]
+    assumes = use.assumes(settings.method)
+    if fit.glue is None and fit.study.beliefs:
+        assumes += " Your beliefs are applied on top of that."
     if settings.glue != "construct":
-        return f"{use.account} {use.assumes}"
+        return f"{use.account} {assumes}"
     learnt = {
         "d1_given_d2": f"how the answers of {first} depend on those of {second}",
         "d2_given_d1": f"how the answers of {second} depend on those of {first}",
     }.get(settings.construct_from or "both", "how each survey's answers depend on the other's")
     size = f" It gave {counted(settings.glue_size, 'record')}." if settings.glue_size else ""
-    return f"{use.account} The glue was used to learn {learnt}.{size} {use.assumes}"
+    return f"{use.account} The glue was used to learn {learnt}.{size} {assumes}"
 
 
 def _beliefs(fit: Fitted) -> list[str]:
@@ -95,7 +98,7 @@ def _reading(fit: Fitted) -> list[str]:
     lines = [
         f"A figure that crosses the two surveys is a model's estimate, not a count. Its {INTERVAL} allows for "
         "sampling and for the fusion, but not for a biased survey or a wrong assumption about the glue.",
-        "Estimated lifts tend to be somewhat smaller than the true ones, more so with little glue.",
+        method_of(fit).wording.reading,
         f"{wording.REAL_BASES} {wording.THIN_KEY} Treat such a figure as a rough guide.",
     ]
     if fit.unlinked.any():
@@ -103,6 +106,8 @@ def _reading(fit: Fitted) -> list[str]:
             f"{wording.UNLINKED_KEY} They are {wording.ALLOWED}: any value between them fits the two surveys equally "
             "well, and an interval would be falsely narrow."
         )
+        if fit.glue is not None:
+            lines.append("A pair of questions that the glue never saw together borrows its link from related pairs.")
     return lines
 
 

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 import fusion_core as fc
 from fusion_core.output.methods_note import methods_note
 from tests import planted
@@ -24,3 +26,12 @@ def test_the_note_owns_up_to_beliefs_and_unused_glue():
     assert belief.describe() in note["Beliefs"]
     assert belief.describe() not in note["Notes"]
     assert "Fréchet" in note["Reading the figures"]
+
+
+@pytest.mark.parametrize("method", ["anchored", "bagged", "paper"])
+def test_the_note_says_what_its_own_method_assumes_and_keeps(method):
+    note = dict(methods_note(fc.fuse(planted.study(size=200), method=method, glue="ignore", **planted.QUICK)))
+    anchored = method == "anchored"
+    assert ("the shared questions explain every link" in note["The glue"]) == anchored
+    assert ("hidden classes" in note["The glue"]) != anchored
+    assert ("that survey's weighted crosstab" in note["Reading the figures"]) == anchored

@@ -71,7 +71,7 @@ def test_without_glue_every_page_works_and_results_say_what_they_assume(workspac
 
 
 def test_a_short_run_offers_reruns_that_change_the_settings(workspace, open_page):
-    workspace.choices.settings |= {"classes": 2, "burn_in": 0}
+    workspace.choices.settings |= {"method": "bagged", "classes": 2, "burn_in": 0}
     fused(workspace)
     for label, setting in (("Run with more classes", "classes"), ("Run longer", "burn_in")):
         before = getattr(latest_fusion(workspace).fit.settings, setting)
@@ -79,6 +79,25 @@ def test_a_short_run_offers_reruns_that_change_the_settings(workspace, open_page
         assert workspace.jobs[MAIN].wait(240)
         assert getattr(latest_fusion(workspace).fit.settings, setting) > before
         assert workspace.is_current(MAIN)
+
+
+def test_a_misfit_offers_the_anchored_method_which_has_no_advice_on_classes(workspace, open_page):
+    workspace.choices.settings |= {"method": "bagged", "classes": 2}
+    fused(workspace)
+    next(button for button in open_page(steps.FUSE).button if button.label == "Use the anchored method").click().run()
+    assert workspace.jobs[MAIN].wait(240)
+    settings, app = latest_fusion(workspace).fit.settings, open_page(steps.FUSE)
+    assert (settings.method, settings.classes) == ("anchored", 32)
+    assert said(app.success) == "The run has settled: repeating it would give nearly the same numbers."
+    assert [heading.value for heading in app.subheader] == ["Traces", "Diagnostics"]
+
+
+@pytest.mark.parametrize(("method", "assumed"), [("anchored", "the shared questions"), ("bagged", "hidden classes")])
+def test_the_glue_check_says_what_the_chosen_method_assumes_without_glue(workspace, open_page, method, assumed):
+    workspace.choices.settings["method"], workspace.choices.glue["glue"] = method, "ignore"
+    assert assumed in said(open_page(steps.GLUE_CHECK).caption).partition("This overrules")[0].rpartition("assumes")[2]
+    workspace.remove_upload("glue")
+    assert any(assumed in element.proto.body for element in open_page(steps.GLUE_CHECK).get("html"))
 
 
 def test_the_verdict_can_be_overruled(workspace, open_page):

@@ -60,6 +60,7 @@ def _raked_size(study: Study, check: GlueCheck) -> str:
 
 def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
     """The recommended use of the glue, which the user can overrule. Returns the use that a run would make of it."""
+    method = workspace.fuse_keywords()["method"]
     options = {"auto": f"Recommended: {GLUE_USES[check.use].title.lower()} ({check.use})"}
     options |= {name: f"{way.title} ({name})" for name, way in GLUE_USES.items()}
     with st.container(border=True):
@@ -68,7 +69,7 @@ def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
             chosen = choose("How to use the glue", options, workspace.choices.glue, "glue")
         use = check.use if chosen == "auto" else chosen
         overruled = "" if use == check.use else " This overrules the check."
-        meaning.caption(as_markdown(GLUE_USES[use].assumes + overruled))
+        meaning.caption(as_markdown(GLUE_USES[use].assumes(method) + overruled))
         if chosen == "construct":
             _construction(workspace, check)
         if use == "rake":
@@ -76,5 +77,5 @@ def choice(workspace: Workspace, study: Study, check: GlueCheck) -> str:
         with st.expander("What each choice assumes"):
             for name, way in GLUE_USES.items():
                 size = f" {_raked_size(study, check)}" if name == "rake" else ""
-                st.markdown(f"**{way.title} ({name}).** {as_markdown(way.assumes + size)}")
+                st.markdown(f"**{way.title} ({name}).** {as_markdown(way.assumes(method) + size)}")
     return use

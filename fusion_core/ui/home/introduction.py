@@ -31,7 +31,7 @@ def show() -> None:
     with words:
         st.markdown(
             "**Fusion** links two surveys through the questions they share, such as age and income. "
-            "On its own it must assume that those explain every link between the other questions.\n\n"
+            "On its own it rests on a guess, usually that those explain every link between the other questions.\n\n"
             "**Glue** replaces that assumption with evidence: a small, cheap poll that asks questions from both "
             "surveys. Every estimate comes with its interval."
         )

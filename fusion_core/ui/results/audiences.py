@@ -182,6 +182,6 @@ def show(workspace: Workspace, fusion: Fusion) -> None:
         lead(f"“{kept['name']}” makes up {in_sentence(size)}{_people(size)}.")
         st.caption(as_markdown(f"{describe(study, audience)}. {bases(size['base'], size['glue_base'])}."))
     if size["thin"]:
-        warn(f"{THIN} are in this audience, so its figures lean on the model. Broaden it, or read them as rough.")
+        warn(f"{THIN} are in this audience, so its figures are rough. Broaden it if you can.")
     sections = {"Who they are": panels.profile, "Channels": panels.channels, "Combined reach": panels.reach}
     tabs(sections | {"Against another": panels.compare}, key="audience view")

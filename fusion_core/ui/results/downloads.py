@@ -5,6 +5,7 @@ import io
 import streamlit as st
 
 from fusion_core.fitting.caveats import ASSUMED
+from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
 from fusion_core.output.respondents import file_stem, write_respondent_archive
 from fusion_core.ui.widgets import bound, download_button, lead, warn
@@ -28,6 +29,7 @@ def most_files(fit: Fit) -> int:
 def cautions(fit: Fit) -> None:
     """What anyone who tabulates completed files must know."""
     study = fit.study
+    st.caption(method_of(fit).wording.filling)
     if fit.unlinked.any():
         warn(
             f"For two questions that the glue never asked together, their link in these files {ASSUMED}, and the "

@@ -86,8 +86,7 @@ def _cautions(table: pd.DataFrame, own: pd.DataFrame, fit: Fit) -> None:
         inform(f"{message} Those effects come mostly from the model.")
     honesty = (
         "**How far to trust this.** In tests on real surveys, effects across the two surveys came out weaker than they "
-        "are. The default method's intervals nearly always held the truth, but they are wide: one that includes 1 does "
-        "not show that there is no effect."
+        "are. The intervals are wide: one that includes 1 does not show that there is no effect."
     )
     if not table["identified"].all():
         honesty += (

@@ -51,7 +51,7 @@ def offer(workspace: Workspace, study: Study) -> None:
         "Ways to use the glue": library.use_scenarios(study),
         "Fewer questions": library.richness_scenarios(study),
         "Fewer respondents": library.size_scenarios(study),
-        "The other method": library.method_scenarios(workspace.fuse_keywords()["method"]),
+        "Other methods": library.method_scenarios(workspace.fuse_keywords()["method"]),
         "No beliefs": library.belief_scenarios(study),
     }
     chosen = []
