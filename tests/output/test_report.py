@@ -78,3 +78,9 @@ def test_a_report_without_glue_says_what_it_rests_on():
     text = text_of(fc.fuse(fc.Study(*planted.files()[:2], beliefs=[belief]), chains=4))
     for part in ("No glue was used", "rest on what you supposed", "There was no glue", "has not settled"):
         assert part in text
+
+
+def test_the_trust_section_has_the_surveys_own_figures_and_the_strong_lifts(fit):
+    section = text_of(fit).partition("Can this be trusted?")[2]
+    for words in ("own totals", "two surveys are pooled", "match its own crosstabs", "of their true size"):
+        assert words in section

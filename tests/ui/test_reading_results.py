@@ -103,10 +103,24 @@ def test_an_audience_with_a_lost_answer_is_refused_and_kept(results, workspace):
     assert rules[0]["answers"] == [["shoe", "9"]]
 
 
+def test_the_trust_view_sets_own_tables_against_fused_ones_under_any_method(results, workspace):
+    app = results("Can I trust this?")
+    assert "match its own crosstabs" in said(app.markdown)
+    assert "of their true size" in said(app.markdown)
+    assert "the two surveys are pooled" in said(app.caption)
+    assert "anchored method" not in said(app.caption)
+    workspace.choices.settings |= {"method": "bagged", "classes": 1}
+    fused(workspace)
+    app = results("Can I trust this?")
+    assert "differ from its own crosstabs by up to" in said(app.markdown)
+    assert "anchored method" in said(app.caption)
+
+
 def test_without_glue_nothing_is_claimed(results, workspace):
     workspace.remove_upload("glue")
     fused(workspace)
     assert "There are no findings" in written(results("Top findings"))
+    assert "cannot be measured" in said(results("Can I trust this?").markdown)
     assert "▲" not in written(results("Crosstab"))
     for panel in PANELS[1:]:
         assert "No glue links these questions" in said(results("Audience builder", panel).caption)

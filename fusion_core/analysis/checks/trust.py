@@ -16,12 +16,16 @@ from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.answers import Answer, label_of
 from fusion_core.study.bases import counted_answers, head_count
 from fusion_core.study.caching import once_each
-from fusion_core.study.coded import Pick, Rows
+from fusion_core.study.coded import Pick, Rows, cross_totals
 from fusion_core.study.conditions import every_cell, picked
 from fusion_core.study.study import Study
 
 FUSED, GLUE_ALONE, NO_GLUE, MATCHING = "With glue", "Glue alone", "Without glue", "Exact matching"
+SMALLEST_AUDIENCE = 100
+"""Of real respondents, in `own_tables`. A smaller one's own crosstab is mostly noise."""
 _NEGLIGIBLE_GAP = 0.01
+_EXACT_GAP = 0.001
+_OWN_TABLE_COLUMNS = ["survey", "question", "by", "label", "audience_label", "base", "observed", "estimate", "gap"]
 _NO_FIGURES: dict[str, Any] = dict.fromkeys(("estimate", "lower", "upper"), np.nan)
 
 
@@ -37,8 +41,9 @@ def margins(fit: Fitted) -> pd.DataFrame:
     """Each answer's fused share beside its weighted share in each survey that asked it.
 
     Columns: ``question``, ``answer``, ``label``, ``slot`` ("d1" or "d2"), ``survey``, ``base``, ``observed``,
-    ``estimate``, ``lower``, ``upper``, ``gap`` (fused minus observed) and ``agrees``. A gap agrees if it is under
-    a point, or within the survey's sampling noise at 95% for the whole table at once.
+    ``estimate``, ``lower``, ``upper``, ``gap`` (fused minus observed), ``agrees`` and ``pooled``. A gap agrees if it
+    is under a point, or within the survey's sampling noise at 95% for the whole table at once. A shared question is
+    ``pooled``: its fused share draws on both surveys.
     """
     study, lines = fit.study, []
     everything = [cell for q in range(len(study.questions)) for cell in every_cell(study.coded.levels, [q])]
@@ -57,7 +62,8 @@ def margins(fit: Fitted) -> pd.DataFrame:
     figures = dict(zip(_NO_FIGURES, np.array([fused.estimate, *fused.range])[:, 0, places], strict=True))
     gap, variance = figures["estimate"] - table["observed"], figures["estimate"] * (1 - figures["estimate"]) / sizes
     noise = NormalDist().inv_cdf(1 - 0.025 / len(lines)) * np.sqrt(variance.clip(min=0))
-    return pd.DataFrame(table | figures | {"gap": gap, "agrees": np.abs(gap) <= np.maximum(noise, _NEGLIGIBLE_GAP)})
+    agrees, pooled = np.abs(gap) <= np.maximum(noise, _NEGLIGIBLE_GAP), np.isin(table["question"], study.shared)
+    return pd.DataFrame(table | figures | {"gap": gap, "agrees": agrees, "pooled": pooled})
 
 
 @once_each
@@ -69,6 +75,37 @@ def margins_of(fit: Fitted) -> pd.DataFrame:
 def widest_gap(table: pd.DataFrame) -> pd.Series:
     """The row of `margins` with the widest gap, among those that disagree if any does."""
     return table.iloc[np.lexsort((-np.abs(table["gap"].to_numpy()), table["agrees"].to_numpy()))[0]]
+
+
+@once_each
+def own_tables(fit: Fitted) -> pd.DataFrame:
+    """The fit against each survey's own weighted crosstabs: a row per table, for its widest gap, the widest first.
+
+    A table is one of a survey's own questions, by another or by a shared one. Audiences of fewer than 100 respondents
+    are left out. Columns: ``survey``, ``question``, ``by``, then the cell's ``label``, ``audience_label``, ``base``,
+    ``observed``, ``estimate`` and ``gap`` (fused minus observed).
+    """
+    study, coded, lines = fit.study, fit.study.coded, []
+    for sample, own in ((study.d1, coded.only_d1), (study.d2, coded.only_d2)):
+        answers, weights = counted_answers(sample), sample.weights[sample.weights > 0]
+        targets = [cell for question in own for cell in every_cell(coded.levels, [question])]
+        starts = list(accumulate(coded.levels[question] for question in own))[:-1]
+        for by in (*coded.shared, *own):
+            fused = np.split(Cells(fit, targets, every_cell(coded.levels, [by])).estimate, starts, axis=1)
+            for question, estimates in zip(own, fused, strict=True):
+                pair = answers[by], answers[question]
+                heads = np.bincount(pair[0][(pair[0] >= 0) & (pair[1] >= 0)], minlength=len(estimates))
+                if question == by or not len(large := np.flatnonzero(heads >= SMALLEST_AUDIENCE)):
+                    continue
+                totals = cross_totals(pair, estimates.shape, weights)[large]
+                observed, estimates = totals / totals.sum(axis=1, keepdims=True), estimates[large]
+                row, code = cell = divmod(int(np.abs(estimates - observed).argmax()), observed.shape[1])
+                names = study.questions[question].name, study.questions[by].name
+                labels = label_of(study, [(question, code), (by, int(large[row]))])
+                figures = observed[cell], estimates[cell], estimates[cell] - observed[cell]
+                lines.append((sample.name, *names, *labels, heads[large[row]], *figures))
+    table = pd.DataFrame(lines, columns=_OWN_TABLE_COLUMNS)
+    return table.sort_values("gap", key=abs, ascending=False, kind="stable", ignore_index=True)
 
 
 def alternatives(
@@ -138,11 +175,34 @@ def distances(table: pd.DataFrame) -> dict[str, float]:
 
 
 def describe_margins(table: pd.DataFrame) -> str:
-    """A table of `margins` in one sentence."""
-    row = widest_gap(table)
+    """The surveys' own questions in a table of `margins`, in one sentence."""
+    row = widest_gap(table[~table["pooled"]])
     if row["agrees"]:
-        return f"The fused shares match each survey's own: the widest gap is {100 * abs(row['gap']):.1f} points."
+        return f"The fused shares match each survey's own totals: the widest gap is {100 * abs(row['gap']):.1f} points."
+    return f"The fused shares differ from a survey's own by more than chance: {_beside(row)}."
+
+
+def describe_pooling(table: pd.DataFrame) -> str:
+    """The shared questions in a table of `margins`, in a sentence or two."""
+    row, pooling = widest_gap(table[table["pooled"]]), "For a shared question the two surveys are pooled"
+    if row["agrees"]:
+        return f"{pooling}, so its total differs from either's own, by up to {100 * abs(row['gap']):.1f} points."
+    return f"{pooling}. One total is further from a survey's own than chance allows: {_beside(row)}."
+
+
+def describe_own_tables(table: pd.DataFrame) -> str:
+    """A table of `own_tables` in one sentence."""
+    if table.empty:
+        return f"No audience within a survey has the {SMALLEST_AUDIENCE} respondents that this check needs."
+    row = table.iloc[0]
+    points = f"{100 * abs(row['gap']):.1f} points"
+    if abs(row["gap"]) <= _EXACT_GAP:
+        return f"Tables within each survey match its own crosstabs: the widest gap is {points}."
     return (
-        f"The fused shares differ from a survey's own by more than chance: “{row['label']}” is "
-        f"{row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}."
+        f"Tables within a survey differ from its own crosstabs by up to {points}: "
+        f"among “{row['audience_label']}”, {_beside(row)}."
     )
+
+
+def _beside(row: pd.Series) -> str:
+    return f"“{row['label']}” is {row['estimate']:.1%} fused, and {row['observed']:.1%} in {row['survey']}"

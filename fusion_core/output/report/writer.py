@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from fusion_core.analysis.checks.holdout import describe_hold_out
-from fusion_core.analysis.checks.trust import describe_margins, margins_of
+from fusion_core.analysis.checks.trust import describe_margins, describe_pooling, margins_of
 from fusion_core.analysis.tables.findings import FALSE_DISCOVERY_RATE, top_findings
 from fusion_core.cells import wording
 from fusion_core.cells.marks import with_beliefs
@@ -24,6 +24,7 @@ from fusion_core.output.drawings import HOLD_OUT_TITLE, MARGINS_CAVEAT, MARGINS_
 from fusion_core.output.glue_uses import GLUE_USES
 from fusion_core.output.methods_note import methods_note
 from fusion_core.output.pins import Chart, Pin, default_pin, draw_pin
+from fusion_core.output.verdicts import verdicts
 
 DEFAULT_TITLE = "Survey fusion report"
 _AUDIENCES_COMPARED = 6
@@ -80,7 +81,9 @@ def _trust_section(
     fit: Fitted, without_glue: Fitted | None, hold_out: pd.DataFrame | None, pins: Sequence[Pin]
 ) -> list[Chart]:
     shares, opening = margins_of(fit), default_pin(fit)
-    charts = [Chart(MARGINS_TITLE, f"{describe_margins(shares)} {MARGINS_CAVEAT}", margins_plot(shares))]
+    caption = f"{describe_margins(shares)} {describe_pooling(shares)} {MARGINS_CAVEAT}"
+    charts = [Chart(MARGINS_TITLE, caption, margins_plot(shares))]
+    charts += [Chart(title, f"{finding} {caveat}".strip(), None) for title, finding, caveat in verdicts(fit)]
     if hold_out is not None:
         charts.append(Chart(HOLD_OUT_TITLE, describe_hold_out(hold_out), holdout_plot(with_beliefs(hold_out, fit))))
     elif fit.settings.glue != "ignore":

@@ -1,4 +1,4 @@
-"""Can I trust this? Three checks of the user's own fit."""
+"""Can I trust this? Checks of the user's own fit."""
 
 from functools import partial
 
@@ -6,15 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from fusion_core.analysis.checks.holdout import FOLDS, describe_hold_out, hold_out
-from fusion_core.analysis.checks.trust import describe_margins, distances, margins_of
+from fusion_core.analysis.checks.trust import describe_margins, describe_pooling, distances, margins_of
 from fusion_core.cells.marks import with_beliefs
 from fusion_core.cells.wording import LINES
+from fusion_core.fitting.fitted import Fitted
 from fusion_core.output import drawings
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
+from fusion_core.output.text import as_markdown
+from fusion_core.output.verdicts import margins_advice, verdicts
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.progress import on_request
 from fusion_core.ui.results.controls import choose_target_and_audiences
+from fusion_core.ui.slow_views import slow_view
 from fusion_core.ui.steps import SPLIT_TEST
 from fusion_core.ui.widgets import chart, csv_button, heading, inform, lead, warn
 from fusion_core.workspace.cluster import executor
@@ -23,14 +27,11 @@ from fusion_core.workspace.jobs import Progress
 from fusion_core.workspace.workspace import Workspace
 
 
-def _margins(table: pd.DataFrame) -> None:
-    if not table["agrees"].all():
-        warn(
-            "A gap on a shared question can mean that the surveys cover different people. On a survey's own "
-            "question, it can mean that the glue is pulling the fit: try raking it, on the Glue check page."
-            + (" A belief about a known share also moves it, as intended." if "beliefs" in table else "")
-        )
-    details = st.expander(drawings.MARGINS_TITLE, not table["agrees"].all(), on_change="rerun")
+def _margins(fit: Fitted, table: pd.DataFrame) -> None:
+    st.caption(as_markdown(describe_pooling(table)))
+    if advice := margins_advice(fit, table):
+        warn(advice)
+    details = st.expander(drawings.MARGINS_TITLE, on_change="rerun")
     if not details.open:
         return
     with details:
@@ -40,6 +41,16 @@ def _margins(table: pd.DataFrame) -> None:
             f"{drawings.MARGINS_CAVEAT}"
         )
         csv_button(table, "margins.csv")
+
+
+def _verdicts(workspace: Workspace, fusion: Fusion) -> None:
+    found = slow_view(workspace, "Checking the fit", fusion, lambda _: verdicts(fusion.fit))
+    if found is None:
+        return
+    for column, verdict in zip(st.columns(len(found), border=True), found, strict=True):
+        column.markdown(f"**{as_markdown(verdict.title)}**\n\n{as_markdown(verdict.finding)}")
+        if verdict.caveat:
+            column.caption(as_markdown(verdict.caveat))
 
 
 def _hold_out(workspace: Workspace, fusion: Fusion) -> None:
@@ -90,11 +101,11 @@ def _alternatives(workspace: Workspace, fusion: Fusion) -> None:
 
 
 def show(workspace: Workspace, fusion: Fusion) -> None:
-    """The margins, the hold-out test, and the same table by other methods."""
+    """The surveys' own figures, the strong lifts, the hold-out test, and the same table by other methods."""
     table = margins_of(fusion.fit)
     lead(describe_margins(table))
-    _margins(table)
-    for section in (_hold_out, _alternatives):
-        with guarded():
+    _margins(fusion.fit, table)
+    for section in (_verdicts, _hold_out, _alternatives):
+        with st.container(), guarded():
             section(workspace, fusion)
     link_to(SPLIT_TEST, "Test the method on a complete survey")

@@ -7,6 +7,7 @@ import fusion_core as fc
 from fusion_core.analysis.checks import trust
 from fusion_core.fusion import refit_without_glue
 from fusion_core.output.charts.trust import alternatives_plot
+from fusion_core.output.verdicts import margins_advice
 from fusion_core.study.variants import vary_glue
 from tests import planted
 
@@ -21,8 +22,41 @@ def fit():
 def test_margins_agree_with_good_glue_and_not_with_biased_glue_appended(fit):
     assert trust.margins(fit)["agrees"].all()
     biased = planted.study(glue_size=3000, glue_odds=planted.favouring(library="Yes"))
-    row = trust.widest_gap(trust.margins(fc.fuse(biased, glue="append", **planted.QUICK)))
+    row = trust.widest_gap(trust.margins(fc.fuse(biased, method="bagged", glue="append", **planted.QUICK)))
     assert (row["question"], row["agrees"]) == ("library", False)
+    anchored = trust.margins(fc.fuse(biased, glue="append", **planted.QUICK))
+    assert trust.describe_margins(anchored).endswith("the widest gap is 0.0 points.")
+
+
+def test_surveys_that_differ_on_a_shared_question_are_said_to_be_pooled():
+    d1, d2, glue = planted.files(size=600, glue_size=100)
+    fit = fc.fuse(fc.Study(d1, d2[(d2["gender"] == "Male") | (d2.index < 150)], glue), **planted.QUICK)
+    table = trust.margins(fit)
+    assert set(table.loc[table["pooled"], "question"]) == set(planted.SHARED)
+    assert "match" in trust.describe_margins(table)
+    assert "than chance allows: “gender" in trust.describe_pooling(table)
+    assert "cover different people" in margins_advice(fit, table)
+    assert "anchored" not in margins_advice(fit, table)
+
+
+def test_own_tables_give_the_widest_gap_to_a_weighted_crosstab_of_those_who_answered():
+    d1, d2, glue = planted.files(size=800, glue_size=100)
+    d1 = d1.assign(w=d1.index % 4 * (1 + (d1["online"] == "Yes")), library=d1["library"].mask(d1.index % 7 == 0))
+    study = fc.Study(d1, d2, glue, weight="w")
+    blurred = fc.fuse(study, method="bagged", classes=1, **planted.QUICK)
+    table = trust.own_tables(blurred)
+    assert len(table) == 12
+    own = pd.crosstab(d1["age"], d1["library"], d1["w"], aggfunc="sum", normalize="index").stack()
+    fused = blurred.probability("library", given=["age"]).set_index(["age", "library"])["estimate"]
+    gap = table.set_index(["question", "by"]).loc[("library", "age"), "gap"]
+    assert abs(gap) == pytest.approx(max(abs(fused[cell] - own[cell]) for cell in own.index), abs=1e-5)
+    assert f"by up to {100 * table['gap'].abs().max():.1f} points" in trust.describe_own_tables(table)
+    assert trust.describe_own_tables(trust.own_tables(fc.fuse(study, **planted.QUICK))).endswith("is 0.0 points.")
+
+
+def test_own_tables_leave_out_small_audiences():
+    table = trust.own_tables(fc.fuse(planted.study(size=99, glue_size=50), **planted.QUICK))
+    assert trust.describe_own_tables(table).startswith("No audience")
 
 
 def test_observed_margins_and_the_glue_alone_are_weighted():

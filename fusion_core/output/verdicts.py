@@ -1,0 +1,59 @@
+"""The checks on a fit that come as words, alike on the trust view and in the report."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from fusion_core.analysis.checks.survival import describe_survival, survival, survival_caveat
+from fusion_core.analysis.checks.trust import SMALLEST_AUDIENCE, describe_own_tables, own_tables
+from fusion_core.fitting.fitted import Fitted
+from fusion_core.fitting.methods import method_of
+
+
+class Verdict(NamedTuple):
+    """Plain text, which may quote the user's."""
+
+    title: str
+    finding: str
+    caveat: str
+
+
+def verdicts(fit: Fitted) -> list[Verdict]:
+    """Whether the surveys' own tables and the strong lifts come through. It can take seconds."""
+    return [_own_tables(fit), _strong_lifts(fit)]
+
+
+def _own_tables(fit: Fitted) -> Verdict:
+    table = own_tables(fit)
+    caveat = [
+        "Each survey's questions by each other and by the shared ones, weighted, among those who answered. "
+        f"Audiences of under {SMALLEST_AUDIENCE} respondents are left out."
+    ]
+    if not method_of(fit).anchors:
+        caveat.append("The anchored method, on the Fuse page, keeps these tables exactly.")
+    if fit.study.beliefs:
+        caveat.append("Your beliefs can move them, as intended.")
+    return Verdict("Are each survey's own tables kept?", describe_own_tables(table), " ".join(caveat))
+
+
+def _strong_lifts(fit: Fitted) -> Verdict:
+    found = survival(fit)
+    return Verdict("How much of the strong lifts survives?", describe_survival(found), survival_caveat(found))
+
+
+def margins_advice(fit: Fitted, table: pd.DataFrame) -> str:
+    """What the gaps in a table of `margins` can mean, or "" if all agree."""
+    pooled, advice = table.loc[~table["agrees"], "pooled"], []
+    if pooled.any():
+        advice.append(
+            "A gap on a shared question can mean that the surveys cover different people, or word it differently: "
+            "see Answers across files, on the Roles page."
+        )
+    if not pooled.all() and not method_of(fit).anchors:
+        advice.append(
+            "On a survey's own question, the glue or the other survey can pull the fit. The anchored method, on the "
+            "Fuse page, keeps each survey's own totals."
+        )
+    if len(pooled) and fit.study.beliefs:
+        advice.append("A belief about a share moves it, as intended.")
+    return " ".join(advice)
