@@ -26,8 +26,8 @@ def verdicts(fit: Fitted) -> list[Verdict]:
 def _own_tables(fit: Fitted) -> Verdict:
     table = own_tables(fit)
     caveat = [
-        "Each survey's questions by each other and by the shared ones, weighted, among those who answered. "
-        f"Audiences of under {SMALLEST_AUDIENCE} respondents are left out."
+        "Each survey's questions by each other and by the shared ones, weighted, among those who answered, "
+        f"in audiences of {SMALLEST_AUDIENCE} or more."
     ]
     if not method_of(fit).anchors:
         caveat.append("The anchored method, on the Fuse page, keeps these tables exactly.")
@@ -38,7 +38,8 @@ def _own_tables(fit: Fitted) -> Verdict:
 
 def _strong_lifts(fit: Fitted) -> Verdict:
     found = survival(fit)
-    return Verdict("How much of the strong lifts survives?", describe_survival(found), survival_caveat(found))
+    caveat = survival_caveat(found, method_of(fit).anchors)
+    return Verdict("How much of the strong lifts survives?", describe_survival(found), caveat)
 
 
 def margins_advice(fit: Fitted, table: pd.DataFrame) -> str:

@@ -120,17 +120,15 @@ def describe_survival(found: Survival) -> str:
     )
 
 
-def survival_caveat(found: Survival) -> str:
+def survival_caveat(found: Survival, anchored: bool) -> str:
     """What the estimate rests on, and how far off it has been. Empty if there is none."""
     if found.kept is None:
         return ""
-    pairs = "pair" if found.pairs == 1 else f"{found.pairs:,} pairs"
-    error = (
-        "In tests on real surveys it was usually within 5 points of the truth, and up to 10 too high."
-        if found.pairs >= _MANY_PAIRS
-        else "With so few it is only a rough guide: in tests on real surveys it was up to 30 points out."
-    )
-    return (
-        f"This is an estimate, for the most strongly linked {pairs} of questions. {error} "
-        "It takes the glue's links to be right."
-    )
+    if found.pairs < _MANY_PAIRS:
+        error = "It is only a rough guide: in tests on small questionnaires, the percentage was up to 25 out."
+    elif anchored:
+        error = "In tests on real surveys, the percentage was usually within 5 of the truth, and at worst 8 too high."
+    else:
+        error = "In tests of the bagged method on real surveys, the percentage was too high, by 2 to 15."
+    pairs = "most strongly linked pair" if found.pairs == 1 else f"{found.pairs:,} most strongly linked pairs"
+    return f"An estimate, from the {pairs} of questions, that takes the glue's links to be right. {error}"

@@ -47,6 +47,7 @@ ANCHORED = replace(
         account="It was fitted many times, each time on a resample of the respondents. The results were then anchored "
         "to the data, which departs from the paper: a table within one survey is that survey's own crosstab, and a "
         "table across the two adds up to both, with the model's link corrected by what the glue shows beyond it.",
+        traces=f"They are the model's, before anchoring. {BAGGED.wording.traces}",
         without_glue="the shared questions explain every link between the two surveys",
         reading="A total, or a table within one survey, is that survey's weighted crosstab among those who answered. "
         "Shared questions alone pool the two surveys. Lifts across the surveys tend to be a little smaller than the "

@@ -59,7 +59,7 @@ def test_noise_is_not_taken_for_lifts_that_survive():
 @pytest.mark.parametrize(("glue", "size"), [("ignore", 500), ("append", 29)])
 def test_nothing_is_measured_without_glue_or_with_thin_glue(glue, size):
     found = survival(fc.fuse(planted.study(size=200, glue_size=size), glue=glue, **planted.QUICK))
-    assert (found, survival_caveat(found)) == (Survival(None, 0), "")
+    assert (found, survival_caveat(found, anchored=True)) == (Survival(None, 0), "")
     assert "cannot be measured" in describe_survival(found)
 
 
@@ -67,4 +67,5 @@ def test_few_pairs_get_a_rounder_figure_and_a_stronger_caveat():
     many, few = Survival(0.84, 100), Survival(0.84, 2)
     assert "roughly 85% of their true size: a true lift of 20 points would show as about 17." in describe_survival(many)
     assert "roughly 80%" in describe_survival(few)
-    assert ["rough guide" in survival_caveat(found) for found in (many, few)] == [False, True]
+    assert ["rough guide" in survival_caveat(found, anchored=True) for found in (many, few)] == [False, True]
+    assert "usually within" not in survival_caveat(many, anchored=False)
