@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fusion_core.analysis.checks.donors import donor_sentence, donor_use
 from fusion_core.analysis.checks.survival import describe_survival, survival, survival_caveat
 from fusion_core.analysis.checks.trust import SMALLEST_AUDIENCE, describe_own_tables, own_tables
 from fusion_core.fitting.fitted import Fitted
@@ -21,6 +22,14 @@ class Verdict(NamedTuple):
 def verdicts(fit: Fitted) -> list[Verdict]:
     """Whether the surveys' own tables and the strong lifts come through. It can take seconds."""
     return [_own_tables(fit), _strong_lifts(fit)]
+
+
+def donor_verdict(fit: Fitted) -> Verdict | None:
+    """How evenly a completed file uses its donors, if it has any. It can take as long as making one."""
+    use = donor_use(fit)
+    if use is None:
+        return None
+    return Verdict("How evenly are donors used?", donor_sentence(use), method_of(fit).wording.filling)
 
 
 def _own_tables(fit: Fitted) -> Verdict:

@@ -19,6 +19,7 @@ def test_a_fit_is_checked_and_a_split_test_leaves_it_alone(visitor):
     visitor.sees("The fused shares match")
     visitor.sees("Tables within each survey match its own crosstabs")
     visitor.sees("of their true size")
+    visitor.sees("Donors are used evenly", timeout=FIT_TIMEOUT_MS)
     visitor.main.get_by_text("Fused shares beside each survey's own").click()
     assert [trace["name"] for trace in visitor.traces("margins")] == ["d1.csv", "d2.csv", "Fused"]
     methods = [trace["name"] for trace in visitor.traces("alternatives")]

@@ -109,11 +109,15 @@ def test_the_trust_view_sets_own_tables_against_fused_ones_under_any_method(resu
     assert "of their true size" in said(app.markdown)
     assert "the two surveys are pooled" in said(app.caption)
     assert "anchored method" not in said(app.caption)
+    assert "Donors are used evenly" in said(app.markdown)
+    assert "one real respondent" in said(results("Completed files").caption)
     workspace.choices.settings |= {"method": "bagged", "classes": 1}
     fused(workspace)
     app = results("Can I trust this?")
     assert "differ from its own crosstabs by up to" in said(app.markdown)
     assert "anchored method" in said(app.caption)
+    assert "Donors" not in said(app.markdown)
+    assert "drawn from the model" in said(results("Completed files").caption)
 
 
 def test_without_glue_nothing_is_claimed(results, workspace):

@@ -2,7 +2,7 @@
 
 A lift is P(B | B') - P(B). The strong pairs are the 5% with the largest true lifts, and what survives is the slope of
 estimated on true lift over them. The truth is unknown, so two things stand in for it: the fit's own draws, which miss
-whatever the model cannot hold, and the glue's tables, which are noisy. Each tends to flatter, so the lower one counts.
+whatever the model cannot hold, and the glue's tables, which are noisy. Each can flatter, so the lower one counts.
 """
 
 from collections.abc import Sequence
@@ -125,9 +125,9 @@ def survival_caveat(found: Survival, anchored: bool) -> str:
     if found.kept is None:
         return ""
     if found.pairs < _MANY_PAIRS:
-        error = "It is only a rough guide: in tests on small questionnaires, the percentage was up to 25 out."
+        error = "It is only a rough guide: in tests on small questionnaires, the percentage was up to 30 out."
     elif anchored:
-        error = "In tests on real surveys, the percentage was usually within 5 of the truth, and at worst 8 too high."
+        error = "In tests on real surveys, the percentage was usually within 5 of the truth, and always within 10."
     else:
         error = "In tests of the bagged method on real surveys, the percentage was too high, by 2 to 15."
     pairs = "most strongly linked pair" if found.pairs == 1 else f"{found.pairs:,} most strongly linked pairs"

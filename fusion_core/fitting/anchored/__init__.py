@@ -48,6 +48,8 @@ ANCHORED = replace(
         "to the data, which departs from the paper: a table within one survey is that survey's own crosstab, and a "
         "table across the two adds up to both, with the model's link corrected by what the glue shows beyond it.",
         traces=f"They are the model's, before anchoring. {BAGGED.wording.traces}",
+        filling="In a completed file, each respondent takes the other survey's answers from one real respondent of "
+        "it, their donor. The model fills in only the items that someone skipped.",
         without_glue="the shared questions explain every link between the two surveys",
         reading="A total, or a table within one survey, is that survey's weighted crosstab among those who answered. "
         "Shared questions alone pool the two surveys. Lifts across the surveys tend to be a little smaller than the "

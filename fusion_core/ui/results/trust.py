@@ -8,12 +8,13 @@ import streamlit as st
 from fusion_core.analysis.checks.holdout import FOLDS, describe_hold_out, hold_out
 from fusion_core.analysis.checks.trust import describe_margins, describe_pooling, distances, margins_of
 from fusion_core.cells.marks import with_beliefs
+from fusion_core.cells.people import has_donors
 from fusion_core.cells.wording import LINES
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.output import drawings
 from fusion_core.output.charts.trust import holdout_plot, margins_plot
 from fusion_core.output.text import as_markdown
-from fusion_core.output.verdicts import margins_advice, verdicts
+from fusion_core.output.verdicts import Verdict, donor_verdict, margins_advice, verdicts
 from fusion_core.ui.page import guarded, link_to
 from fusion_core.ui.pins import pin_and_download, show_drawing
 from fusion_core.ui.progress import on_request
@@ -43,14 +44,21 @@ def _margins(fit: Fitted, table: pd.DataFrame) -> None:
         csv_button(table, "margins.csv")
 
 
-def _verdicts(workspace: Workspace, fusion: Fusion) -> None:
-    found = slow_view(workspace, "Checking the fit", fusion, lambda _: verdicts(fusion.fit))
-    if found is None:
-        return
+def _boxes(found: list[Verdict]) -> None:
     for column, verdict in zip(st.columns(len(found), border=True), found, strict=True):
         column.markdown(f"**{as_markdown(verdict.title)}**\n\n{as_markdown(verdict.finding)}")
         if verdict.caveat:
             column.caption(as_markdown(verdict.caveat))
+
+
+def _verdicts(workspace: Workspace, fusion: Fusion) -> None:
+    fit = fusion.fit
+    if not (found := slow_view(workspace, "Checking the fit", fusion, lambda _: verdicts(fit))):
+        return
+    _boxes(found)
+    # Second, since pairing the donors of large files takes far longer than the checks above.
+    if has_donors(fit) and (donors := slow_view(workspace, "Pairing donors", fusion, lambda _: donor_verdict(fit))):
+        _boxes([donors])
 
 
 def _hold_out(workspace: Workspace, fusion: Fusion) -> None:

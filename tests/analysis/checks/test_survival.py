@@ -29,9 +29,10 @@ def study(linked=True):
 
 
 def truly_kept(fit):
+    """At most 1, as the estimate is: a lift that is overstated has all survived."""
     pairs = zip(FIRST + ECHO, SECOND * 2, strict=True)
     tables = (fit.probability(b, given=[c]).set_index([c, b])["estimate"] for b, c in pairs)
-    return np.mean([table["Yes", "Yes"] - table["No", "Yes"] for table in tables]) / TRUE_GAP
+    return min(1, np.mean([table["Yes", "Yes"] - table["No", "Yes"] for table in tables]) / TRUE_GAP)
 
 
 def test_it_tells_a_fit_that_keeps_the_planted_lifts_from_one_that_loses_them():
