@@ -40,7 +40,7 @@ class Moments:
         """Answers about their mean, in units of their share's root, and 0 where skipped; then who answered each."""
         given, span = self.columns.indicators(rows.answers, questions), self.columns.span(questions)
         answered = (rows.answers[:, questions] >= 0).repeat(np.diff(self.columns.blocks(questions)), axis=1)
-        mean = rows.weights @ given / np.maximum(rows.weights @ answered, 1e-300)
+        mean = rows.weights @ given / np.maximum(rows.weights @ answered, 1e-30)
         return (given - mean.astype(np.float32)) * answered / np.sqrt(self.shares[span], dtype=np.float32), answered
 
 
@@ -60,7 +60,7 @@ class Correlations:
         values, answered = map(
             np.hstack, zip(*(moments.standardised(rows, role) for role in (shared, own)), strict=True)
         )
-        scale = (np.sqrt(rows.weights)[:, np.newaxis] / np.sqrt(np.maximum(rows.weights @ answered, 1e-300))).astype(
+        scale = (np.sqrt(rows.weights)[:, np.newaxis] / np.sqrt(np.maximum(rows.weights @ answered, 1e-30))).astype(
             np.float32
         )
         values, answered, cut = values * scale, answered * scale, moments.shared.stop

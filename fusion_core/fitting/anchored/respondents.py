@@ -50,7 +50,7 @@ class Respondents:
         )
         influence /= max(np.linalg.norm(influence), 1e-30)
         moved = self._multipliers - (1 - factor) * np.outer((self._multipliers - 1) @ influence, influence)
-        self._multipliers = np.maximum(moved, 0, dtype=np.float32)
+        self._multipliers = np.maximum(moved, 1e-3, dtype=np.float32)
 
     def crosstab(self, targets: Sequence[Condition], audiences: Sequence[Condition], drawn: bool) -> np.ndarray:
         """The weight of each audience's hits and misses, as [2, versions, audiences, targets].
@@ -90,7 +90,7 @@ class Respondents:
         shares = np.maximum(tally.sum(axis=0) / max(groups.sum(), 1e-30), 1e-9)
         deviations = tally - groups * shares
         lengths = np.maximum(np.linalg.norm(deviations, axis=0), 1e-30)
-        shocks = (self._shocks @ (deviations * np.sqrt(1 - shares) * (shares > 1e-9) / lengths)).T
+        shocks = (self._shocks @ (deviations * np.sqrt(1 - shares.clip(max=1)) * (shares > 1e-9) / lengths)).T
         return np.ascontiguousarray(shocks[:, self._shuffles], np.float32)
 
     def _answered(self, conditions: Sequence[Condition], rows: slice) -> np.ndarray:

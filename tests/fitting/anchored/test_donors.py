@@ -98,7 +98,7 @@ def test_without_glue_the_shared_answers_explain_every_link():
 def test_a_file_follows_its_own_draw():
     joint = joint_of(fused(*planted.files(glue_size=100)))
     first, second = joint.coded.only_d1[0], joint.coded.only_d2[0]
-    tables = joint.cross_tables(range(40))[1:, :2, :2]
+    tables = np.array([joint._cross_tables(draw)[:2, :2] for draw in range(40)])
     wanted = tables[:, 0, 0] * tables[:, 1, 1] - tables[:, 0, 1] * tables[:, 1, 0]
     found = [np.cov(joint.complete(draw)[0][:, [first, second]].T)[0, 1] for draw in range(40)]
     assert np.polyfit(wanted, found, 1)[0] == pytest.approx(1, abs=0.15)
@@ -109,7 +109,7 @@ def test_a_wide_studys_files_keep_its_strong_links():
     loadings = rng.normal(size=(4, 62)) * (rng.random((4, 62)) < 0.5)
     people = pd.DataFrame(rng.normal(size=(3000, 4)) @ loadings + rng.normal(size=(3000, 62)) > 0.6).add_prefix("q")
     fit = fused(people.iloc[:1000, :32], people.iloc[1000:2000, np.r_[:2, 32:62]], people[2000:])
-    tables = joint_of(fit).cross_tables([])[0].reshape(30, 2, 30, 2)
+    tables = joint_of(fit)._cross_tables(None).reshape(30, 2, 30, 2)
     wanted = tables[:, 0, :, 0] * tables[:, 1, :, 1] - tables[:, 0, :, 1] * tables[:, 1, :, 0]
     found = np.cov(np.concatenate(list(fit.iter_completed_codes(5))).T)[2:32, 32:]
     assert np.vdot(found, wanted) / np.vdot(wanted, wanted) == pytest.approx(1, abs=0.05)
