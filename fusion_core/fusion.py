@@ -56,7 +56,7 @@ class Fit(Fitted):
         Returns
         -------
         DataFrame
-            A column per question, then `estimate` (the posterior mean) and `lower` and `upper` (its 95% interval).
+            A column per question, then `estimate`, and `lower` and `upper` (its 95% interval).
             `base` counts the real respondents in the audience, and `glue_base` those of the glue who also answered
             the target. Where nobody was asked a B and a B' of the table together, `identified` is False, the
             estimate rests on an assumption, and `bound_lower` and `bound_upper` give what the surveys allow. The

@@ -43,8 +43,9 @@ def fuse(
     seed
         The same seed gives the same numbers, whatever runs the chains.
     method
-        "bagged" pools many short chains, each on its own resample. "paper" is the model and sampler of Fosdick,
-        DeYoreo and Reiter; its intervals are too narrow on real surveys, and it cannot use survey weights.
+        "bagged" pools many short chains, each on its own resample. "anchored" then keeps each survey's own figures
+        exactly, and corrects the links by what the glue shows. "paper" is the model and sampler of Fosdick, DeYoreo
+        and Reiter; its intervals are too narrow on real surveys, and it cannot use survey weights.
     glue
         "append" adds the glue as it is, "construct" applies one of its conditionals to the surveys' people, "rake"
         reweights it to the surveys' margins, and "ignore" leaves it out. "auto" follows `check_glue`.
