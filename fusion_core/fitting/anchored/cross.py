@@ -21,7 +21,7 @@ Tilt = Callable[[Partitions, Partitions, Condition], np.ndarray]
 """What a belief multiplies the cells of `CrossTables.tables` by."""
 
 _GLUE_TO_TRUST = 25  # respondents, at which the model and the glue count for 63% of a link
-_DRAW_TOLERANCE, _DRAW_ROUNDS = 0.01, 40
+_DRAW_TOLERANCE, _DRAW_ROUNDS = 0.03, 40
 
 
 class CrossTables:
@@ -41,7 +41,7 @@ class CrossTables:
         self.trust = float(np.round(1 - np.exp(-linking / _GLUE_TO_TRUST), 3))
         self.tilts: list[Tilt] = []
         # A table's estimate and then its draws need the same ones, for everyone and for its segment.
-        self._modelled = lru_cache(2)(partial(_modelled, classes))
+        self._modelled = lru_cache(8)(partial(_modelled, classes))
 
     @cached_property
     def through_shared(self) -> ThroughShared:

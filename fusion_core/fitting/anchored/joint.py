@@ -22,7 +22,7 @@ from fusion_core.study.coded import CodedBelief
 from fusion_core.study.conditions import EVERYONE, Condition
 
 Conditions = Sequence[Condition]
-_KINDS_AT_ONCE = 100
+_KINDS_AT_ONCE = 40  # a batch of draws then stays in the processor's cache
 _COUNTS_WITH_GLUE = 2
 
 
