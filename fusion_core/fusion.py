@@ -76,8 +76,8 @@ class Fit(Fitted):
     def completed(self, count: int = 50) -> list[pd.DataFrame]:
         """Make completed files: D1's rows, then D2's, with every modelled answer filled in.
 
-        Observed answers stay as they are. The files come from draws spread evenly over all the chains, so there can
-        be as many as the fit has draws.
+        Observed answers stay as they are. Under "anchored", the other survey's answers come from one real donor. The
+        files come from draws spread evenly over all the chains, so there can be as many as the fit has draws.
         """
         return list(self.iter_completed(count))
 

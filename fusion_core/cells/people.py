@@ -33,6 +33,12 @@ def fused_weights(fit: Fitted) -> np.ndarray:
     return np.concatenate([coded.d1.weights, coded.d2.weights])
 
 
+def is_weighted(fit: Fitted) -> bool:
+    """Whether a completed file's rows must be weighted to give the fit's figures."""
+    study = fit.study
+    return bool(study.d1.weight_column or study.d2.weight_column or (fused_weights(fit) != 1).any())
+
+
 def predicted_chances(fit: Fitted, known: np.ndarray, hidden: np.ndarray) -> np.ndarray:
     """The chance of each `hidden` answer given that person's `known` ones. All are [people, questions]."""
     places, chances = level_starts(fit.study.coded.levels)[:-1] + hidden, np.empty(hidden.shape)

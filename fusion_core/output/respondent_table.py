@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fusion_core.cells.people import fused_weights, has_donors
+from fusion_core.cells.people import fused_weights, has_donors, is_weighted
 from fusion_core.fitting.fitted import Fitted
 from fusion_core.study.roles import Columns, looks_like_weight
 from fusion_core.study.study import Sample, Study
@@ -87,9 +87,8 @@ def respondent_table(fit: Fitted, all_columns: bool = False) -> RespondentTable:
         added("source_row", "Row in that survey, from 1", np.concatenate([np.arange(size) + 1 for size in sizes])),
         *carried,
     ]
-    pooled = fused_weights(fit)
-    if study.d1.weight_column or study.d2.weight_column or (pooled != 1).any():
-        before.append(added("fused_weight", "Weight for both surveys together", pooled))
+    if is_weighted(fit):
+        before.append(added("fused_weight", "Weight for both surveys together", fused_weights(fit)))
     donor = [added("donor_row", "The donor's row in the other survey, from 1")] if has_donors(fit) else []
     after = [
         added(f"{question.name}_imputed", f"Imputed (1) or observed (0): {question.wording}", (codes < 0).view(np.int8))

@@ -4,6 +4,7 @@ import io
 
 import streamlit as st
 
+from fusion_core.cells.people import is_weighted
 from fusion_core.fitting.caveats import ASSUMED
 from fusion_core.fitting.methods import method_of
 from fusion_core.fusion import Fit
@@ -35,8 +36,8 @@ def cautions(fit: Fit) -> None:
             f"For two questions that the glue never asked together, their link in these files {ASSUMED}, and the "
             "files vary too little to show it. For those pairs, read the bounds on the heatmap."
         )
-    if study.d1.weight_column or study.d2.weight_column:
-        st.info("Weight the rows by the column `fused_weight` when you tabulate them. Your own weights are there too.")
+    if is_weighted(fit):
+        st.info("Weight the rows by the column `fused_weight` when you tabulate them. Any of your own are there too.")
     if study.beliefs:
         st.caption("The filled-in answers rest on your beliefs. Each file says so in its name and in a last column.")
 
