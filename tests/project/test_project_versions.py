@@ -27,9 +27,12 @@ TOKEN = "a-token-of-release-0.1.0"
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_it_gives_the_numbers_that_it_was_saved_with(path):
-    found = fc.load(path).probability("library", ["christie", "gender"])
+    fit = fc.load(path)
+    found = fit.probability("library", ["christie", "gender"])
     saved = pd.read_csv(path.with_suffix(".csv"))
-    pd.testing.assert_frame_equal(found[saved.columns], saved, rtol=1e-6, check_dtype=False)
+    # Anchored tables are raked in single precision, whose rounding differs between processors.
+    close = {"atol": 1e-4} if fit.settings.method == "anchored" else {"rtol": 1e-6}
+    pd.testing.assert_frame_equal(found[saved.columns], saved, check_dtype=False, **close)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
