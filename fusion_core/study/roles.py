@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from fusion_core.errors import InputError
+from fusion_core.study.numerals import readings
 from fusion_core.surveys.columns import unusable_reason
 from fusion_core.surveys.labels import encode, spelling_key
 from fusion_core.surveys.survey import Survey
@@ -42,8 +43,8 @@ def looks_like_weight(column: pd.Series) -> bool:
     """Whether a column is named like a survey weight and holds numbers."""
     if not _WEIGHT_NAME.search(str(column.name).strip().casefold()):
         return False
-    values = column.dropna().head(200).astype(str).str.replace(",", ".")
-    return len(values) > 0 and bool(pd.to_numeric(values, errors="coerce").notna().mean() > 0.9)
+    values = column.dropna().head(200)
+    return len(values) > 0 and bool(pd.notna(readings(values)[0]).mean() > 0.9)
 
 
 def propose_roles(

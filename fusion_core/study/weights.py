@@ -3,14 +3,16 @@
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from fusion_core.errors import InputError, listed
 from fusion_core.study.coded import effective_size
+from fusion_core.study.numerals import readings
 from fusion_core.study.roles import Columns
 from fusion_core.surveys.survey import FILE_NAMES, Survey
 
 WeightChoice = str | Sequence[str | None] | Mapping[str, str | None] | None
+
+_CLEARLY_ALIKE = 10  # times as large or as small; the other reading is then at least a hundred times off
 
 
 def weight_columns(surveys: Mapping[str, Survey], weight: WeightChoice) -> dict[str, str]:
@@ -41,15 +43,7 @@ def _by_slot(weight: Sequence[str | None] | Mapping[str, str | None]) -> Mapping
 
 def read_weights(survey: Survey, column: str) -> np.ndarray:
     """A file's weights as written, on their own scale."""
-    values = survey.data[column]
-    if not pd.api.types.is_numeric_dtype(values):
-        text = values.astype("str").str.strip()
-        if not text.str.contains(".", regex=False).any():  # otherwise a comma is no decimal mark
-            text = text.str.replace(",", ".")
-        else:
-            text = text.str.replace(r"(?<=\d),(?=\d{3}(?:,\d{3})*\.)", "", regex=True)
-        values = pd.to_numeric(text, errors="coerce")
-    weights = values.to_numpy(dtype=float, na_value=np.nan)
+    weights, *other = readings(survey.data[column])
     bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
     if len(bad):
         raise InputError(
@@ -59,7 +53,25 @@ def read_weights(survey: Survey, column: str) -> np.ndarray:
         )
     if not weights.any():
         raise InputError(f"Every weight in '{column}' of {survey.name} is 0. Choose another column, or none.")
-    return weights
+    return _likelier(weights, other[0], survey, column) if other else weights
+
+
+def _likelier(decimals: np.ndarray, thousands: np.ndarray, survey: Survey, column: str) -> np.ndarray:
+    """Choose between 1.1 and 1100 for "1,100": misread, it lies far from the weights that have no mark."""
+    marked = decimals != thousands
+    plain = decimals[~marked & (decimals > 0)]
+    if not len(plain):  # the readings differ in scale alone
+        return decimals
+    near, far = (
+        max(typical := np.median(each[marked]) / np.median(plain), 1 / typical) for each in (decimals, thousands)
+    )
+    if min(near, far) > _CLEARLY_ALIKE:
+        raise InputError(
+            f"The weight '{column}' in {survey.name} can be read two ways: '{survey.data[column][marked].iloc[0]}' may "
+            f"be {decimals[marked][0]:g} or {thousands[marked][0]:.0f}, and neither is close to its other values, such "
+            f"as {plain[0]:g}. Save the column with no thousands separator, or with four decimals."
+        )
+    return decimals if near < far else thousands
 
 
 def to_effective_size(weights: np.ndarray) -> np.ndarray:

@@ -6,6 +6,8 @@ import pytest
 
 import fusion_core as fc
 from fusion_core.analysis.overview import answers_across_files, weighted_size
+from fusion_core.study.roles import looks_like_weight
+from fusion_core.study.weights import read_weights
 
 
 def survey(own, seed, size=600):
@@ -42,6 +44,45 @@ def test_decimal_commas_in_a_file_are_read():
     file = io.BytesIO(D1.to_csv(index=False, sep=";", decimal=",").encode())
     study = fc.Study(fc.read_survey(file, name="d1.csv"), D2, weight="w")
     assert study.d1.weights == pytest.approx(fc.Study(D1, D2, weight="w").d1.weights)
+
+
+def written(*weights):
+    return read_weights(fc.Survey(pd.DataFrame({"w": weights}), "d1.csv"), "w").tolist()
+
+
+@pytest.mark.parametrize("decimals", [0, 2, 3])
+@pytest.mark.parametrize("marks", [",.", ".,", " ,", " .", "\u00a0,", "\u202f,", "'.", "\u2019."])
+@pytest.mark.parametrize("typical", [1, 400, 1000, 3000, 2e6])
+def test_grouped_digits_are_read_from_a_file(typical, marks, decimals):
+    weights = np.random.default_rng(0).lognormal(np.log(typical), 0.7, len(D1)).round(decimals)
+    text = [f"{weight:,.{decimals}f}".translate(str.maketrans(",.", marks)) for weight in weights]
+    survey = fc.read_survey(io.BytesIO(D1.assign(weight=text).to_csv(index=False, sep=";").encode()), name="d1.csv")
+    assert read_weights(survey, "weight") == pytest.approx(weights)
+    assert looks_like_weight(survey.data["weight"])
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"),
+    [
+        (["1,100", "2", "0"], [1.1, 2, 0]),
+        (["1.100", "1", "12.375"], [1.1, 1, 12.375]),
+        (["1.100", "2.250"], [1.1, 2.25]),
+        (["1,100", "0,950", "900"], [1.1, 0.95, 900]),
+        (["12,34,567", "1e3"], [1234567, 1000]),
+    ],
+)
+def test_the_whole_column_decides_what_a_mark_means(text, numbers):
+    assert written(*text) == numbers
+
+
+def test_a_weight_that_could_go_either_way_stops_and_says_why():
+    with pytest.raises(fc.InputError, match=r"'1,100' may be 1.1 or 1100.* such as 30\b"):
+        written("30", "1,100", "40")
+
+
+def test_only_the_bad_row_of_a_grouped_column_is_blamed():
+    with pytest.raises(fc.InputError, match=r"in row \D*3\D* \(the first"):
+        written("900,5", "1.100,25", "1.10,0", "800")
 
 
 @pytest.mark.parametrize("bad", [None, "", "-1", "heavy", "inf"])
