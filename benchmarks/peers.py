@@ -90,7 +90,7 @@ def against_stepmix() -> None:
     rows = []
     for population, scenario in product(populations(), ("small", "large")):
         with ThreadPoolExecutor(1) as one_core:
-            ours = fc.fuse(draw_study(population, scenario, 100), executor=one_core)
+            ours = fc.fuse(draw_study(population, scenario, 100), method="bagged", executor=one_core)
         fits = {"gluefuse": ours} | {f"StepMix, {classes} classes": _stepmix(ours, classes) for classes in (6, 12)}
         for name, fit in fits.items():
             figures = score_fit(fit, population.people, population.shared[:2])

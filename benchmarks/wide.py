@@ -11,6 +11,7 @@ import fusion_core as fc
 from benchmarks.populations import wide_populations
 from benchmarks.samples import draw_study
 from fusion_core.analysis.checks.scoring import SMALLEST_AUDIENCE, Population
+from fusion_core.analysis.checks.survival import survival
 from fusion_core.analysis.tables.grids import crosstab
 from fusion_core.cells.cells import Cells
 from fusion_core.model.warmup import start_warmup
@@ -61,6 +62,7 @@ def _links(fit: fc.Fit, people: np.ndarray) -> dict[str, float]:
         "width": 100 * np.diff(cells.range, axis=0)[0][judged].mean(),
         "strong error": errors[strong].mean(),
         "strong kept": 100 * by_pair(sizes * true * found)[strong].sum() / whole,
+        "said to be kept": 100 * (survival(fit).kept or np.nan),
         "strong coverage": 100 * by_pair(held)[strong].sum() / by_pair(judged)[strong].sum(),
         "kept in files": 100 * by_pair(sizes * true * filed)[strong].sum() / whole,
     }

@@ -129,6 +129,6 @@ def survival_caveat(found: Survival, anchored: bool) -> str:
     elif anchored:
         error = "In tests on real surveys, the percentage was usually within 5 of the truth, and always within 10."
     else:
-        error = "In tests of the bagged method on real surveys, the percentage was too high, by 2 to 15."
+        error = "In tests of the bagged method, the percentage was too high, often by 10 or more."
     pairs = "most strongly linked pair" if found.pairs == 1 else f"{found.pairs:,} most strongly linked pairs"
     return f"An estimate, from the {pairs} of questions, that takes the glue's links to be right. {error}"
