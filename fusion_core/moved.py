@@ -72,6 +72,15 @@ def install() -> None:
     sys.meta_path.append(_OldPaths())
     for old in _STILL_IN_USE:
         _OldPaths().exec_module(import_module(_PACKAGE + old))
+    for package in ("fusion_core", "fusion_core.output"):
+        vars(import_module(package))["__getattr__"] = partial(_module_in, package)
+
+
+def _module_in(package: str, name: str) -> ModuleType:
+    """A bare `import fusion_core` was enough to reach its modules, as in `fc.settings`."""
+    if f"{package}.{name}".removeprefix(_PACKAGE) not in MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")
 
 
 class _OldPaths(MetaPathFinder, Loader):
@@ -93,6 +102,4 @@ def _look_up(old: str, name: str) -> Any:
     held = {known: value for home in homes for known, value in home.items() if not isinstance(value, ModuleType)}
     if name == "__all__":
         return [known for known in vars(sys.modules[old]) | held if not known.startswith("_")]
-    if name in held:
-        return held[name]
-    raise AttributeError(f"module {old!r} has no attribute {name!r}")
+    return held[name] if name in held else _module_in(old, name)

@@ -79,6 +79,12 @@ def test_a_name_that_moved_alone_is_still_found(old, new):
     assert imported(old) is imported(new)
 
 
+def test_a_bare_import_still_reaches_the_old_modules():
+    program = "import fusion_core as fc; print(fc.belief.Belief is fc.Belief, fc.output.project.file.load is fc.load)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["True", "True"]
+    assert not hasattr(fc, "nothing")
+
+
 def test_a_function_is_not_hidden_by_a_module_of_its_name():
     assert inspect.isfunction(imported("analysis.sensitivity.sensitivity"))
 
