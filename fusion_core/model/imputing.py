@@ -37,19 +37,20 @@ def fill_gaps(
 ) -> None:
     """Draw one class for each row, and from that class the row's missing answers to `questions`."""
     for row in range(len(answers)):
-        chances = phi_by_class[_draw(odds[row, : len(phi_by_class)], rng.random())]
+        chances = phi_by_class[draw_place(odds[row, : len(phi_by_class)], rng.random())]
         for question in questions:
             if answers[row, question] < 0:
-                answers[row, question] = _draw(chances[starts[question] : starts[question + 1]], rng.random())
+                answers[row, question] = draw_place(chances[starts[question] : starts[question + 1]], rng.random())
 
 
 @step
-def _draw(odds: np.ndarray, uniform: float) -> int:
+def draw_place(odds: np.ndarray, uniform: float) -> int:
+    """A place by its odds, and never one whose odds are 0."""
     total = 0.0
     for value in odds:
         total += value
     place, reached = 0, 0.0
     for value in odds[:-1]:
         reached += value
-        place += reached < uniform * total
+        place += reached <= uniform * total
     return place

@@ -7,6 +7,7 @@ float32, and they and the blocks are padded to whole lanes.
 import numpy as np
 
 from fusion_core.model.compiling import kernel, step
+from fusion_core.model.imputing import draw_place
 from fusion_core.model.lane_math import Lanes, exp2
 from fusion_core.model.lanes import LANES, largest, load, maximum, running_total, store
 
@@ -147,23 +148,10 @@ def choose(
             store(to_come, lane, left - plain * parts[turn])
             store(owed, lane, load(owed, lane) + plain * parts[turn])
         for pick in range(2):
-            lane = LANES * _pick(totals, rng.random())
-            chosen[turn, pick] = lane + _pick(chances[lane : lane + LANES], rng.random())
+            lane = LANES * draw_place(totals, rng.random())
+            chosen[turn, pick] = lane + draw_place(chances[lane : lane + LANES], rng.random())
         owed[chosen[turn, 0]] -= weights[turn]
     return chosen
-
-
-@step
-def _pick(odds: np.ndarray, uniform: float) -> int:
-    """A place by its odds, and never one whose odds are 0."""
-    total = 0.0
-    for value in odds:
-        total += value
-    place, reached = 0, 0.0
-    for value in odds[:-1]:
-        reached += value
-        place += reached <= uniform * total
-    return place
 
 
 @kernel
