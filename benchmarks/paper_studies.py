@@ -1,4 +1,4 @@
-"""The paper's three simulation studies, repeated on public surveys under both methods."""
+"""The paper's three simulation studies, repeated on public surveys under each method."""
 
 from collections.abc import Iterator
 from itertools import product
